@@ -1,0 +1,24 @@
+"""The errors that fastplan raises."""
+
+from collections.abc import Iterable
+
+
+class FastplanError(Exception):
+    """The base of every refusal."""
+
+
+class InputError(FastplanError, ValueError):
+    """The input is malformed or past a limit. The message names the place and what was expected."""
+
+
+class InfeasibleError(FastplanError):
+    """The input is well formed, but its demands clash. The message names them."""
+
+
+def suggestion(word: object, known: Iterable[str]) -> str:
+    """The end of a message that offers the nearest known name, or "" if none is near."""
+    from difflib import get_close_matches
+
+    spellings = {name.casefold(): name for name in known}
+    nearest = get_close_matches(str(word).casefold(), spellings, n=1)
+    return f" (did you mean {spellings[nearest[0]]!r}?)" if nearest else ""

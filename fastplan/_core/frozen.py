@@ -1,0 +1,25 @@
+"""The base of problems and results."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Indexes: TypeAlias = NDArray[np.int32]
+Ticks: TypeAlias = NDArray[np.int64]
+
+
+class Frozen:
+    """Keeps the arrays of a frozen dataclass read-only, after pickling too."""
+
+    def __post_init__(self) -> None:
+        for name, value in list(vars(self).items()):
+            if isinstance(value, np.ndarray) and value.flags.writeable:
+                view = value.view()  # the caller's own array stays as it was
+                view.flags.writeable = False
+                object.__setattr__(self, name, view)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()

@@ -1,0 +1,25 @@
+"""Every size limit. Each is checked before the memory is taken, and docs/limits.md lists them."""
+
+from dataclasses import dataclass
+
+from fastplan._core.errors import InputError
+
+
+@dataclass(frozen=True)
+class Limit:
+    most: int
+    what: str
+
+    def check(self, count: float, place: str) -> None:
+        if count > self.most:
+            shown = f"{count:,.0f}" if count < 10**21 else "over 10^21"
+            raise InputError(f"{place}: {shown} {self.what}, but the limit is {self.most:,}")
+
+
+FILE_BYTES = Limit(256 * 2**20, "bytes")  # of a file, and of what a zip unpacks to
+JOBS = Limit(5_000_000, "jobs")
+MACHINES = Limit(1_000_000, "machines")
+OPERATIONS = Limit(20_000_000, "operations")
+CHOICES = Limit(50_000_000, "pairs of an operation and a machine that can do it")
+TICKS = Limit(2**61, "ticks of time")  # a head, a duration and a tail still add up within int64
+WORKERS = Limit(1024, "workers")

@@ -1,0 +1,60 @@
+"""The result: when and where each operation runs."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastplan._core.frozen import Floats, Frozen, Indexes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Schedule(Frozen):
+    """One entry for each operation still to do, by job and then by rising step.
+
+    Times are in the shop's unit since its start.
+    """
+
+    job: Indexes
+    operation: Indexes
+    """The position in the job's route, from 0."""
+    machine: Indexes
+    """-1 for a step that needs none."""
+    step: NDArray[np.int64] | Floats
+    changeover: Floats
+    """The working time that the machine takes to change over before `start`."""
+    start: Floats
+    end: Floats
+    makespan: float
+    objective: float
+    lower_bound: float
+    """No schedule has a smaller objective."""
+    status: Literal["optimal", "feasible"]
+    seed: int | None
+    """Repeats the search when passed as `rng`. None where chance played no part."""
+    iterations: int
+    job_names: tuple[str, ...]
+    machine_names: tuple[str, ...]
+    downtime_start: Floats
+    """Where each of the shop's downtimes was put."""
+    unfinished: tuple[str, ...] = ()
+    """The jobs that a horizon cut short."""
+    horizon: float | None = None
+
+    def table(self) -> dict[str, NDArray[Any]]:
+        """The entries as columns, with names in place of indexes. A step without a machine has ""."""
+        return {
+            "job": np.array(self.job_names, dtype=object)[self.job],
+            "step": self.step,
+            "machine": np.array((*self.machine_names, ""), dtype=object)[self.machine],
+            "changeover": self.changeover,
+            "start": self.start,
+            "end": self.end,
+        }
+
+    def __repr__(self) -> str:
+        return (
+            f"Schedule({len(self.job):,} operations, makespan={self.makespan:.12g}, "
+            f"objective={self.objective:.12g}, lower_bound={self.lower_bound:.12g}, {self.status})"
+        )

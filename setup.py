@@ -1,0 +1,54 @@
+"""Compiles the kernels. FASTPLAN_BOUNDS_CHECKS=1 turns on a check of every array index."""
+
+import os
+import shutil
+import sys
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, find_packages, setup
+
+KERNELS = Path("kernels")
+CHECKED = os.environ.get("FASTPLAN_BOUNDS_CHECKS") == "1"
+BUILD = Path("build", "checked" if CHECKED else "fast")
+# No fused multiply-add, so that a seed gives the same result on every processor.
+FLAGS = [] if sys.platform == "win32" else ["-O3", "-g0", "-ffp-contract=off"]
+
+
+def stage_headers() -> str:
+    """Cython finds a .pxd file by its installed name, so copy each to that path."""
+    for header in KERNELS.rglob("*.pxd"):
+        staged = BUILD / "include/fastplan/_kernels" / header.relative_to(KERNELS)
+        staged.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy2(header, staged)
+    return str(BUILD / "include")
+
+
+def extension(source: Path) -> Extension:
+    name = ".".join(source.relative_to(KERNELS).with_suffix("").parts)
+    return Extension(f"fastplan._kernels.{name}", [str(source)], extra_compile_args=FLAGS)
+
+
+setup(
+    packages=[
+        *find_packages(include=["fastplan", "fastplan.*"]),
+        "fastplan._kernels",
+        *(f"fastplan._kernels.{name}" for name in find_packages(str(KERNELS))),
+    ],
+    package_dir={"fastplan": "fastplan", "fastplan._kernels": str(KERNELS)},
+    package_data={"": ["py.typed", "*.pyi"]},
+    ext_modules=cythonize(
+        [extension(source) for source in sorted(KERNELS.rglob("*.pyx"))],
+        build_dir=str(BUILD),
+        include_path=[stage_headers()],
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": CHECKED,
+            "initializedcheck": CHECKED,
+            "wraparound": False,
+            "cdivision": True,
+            "auto_pickle": False,
+        },
+    ),
+    options={"build": {"build_base": str(BUILD)}, "build_ext": {"parallel": os.cpu_count()}},
+)
