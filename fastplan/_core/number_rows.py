@@ -41,11 +41,13 @@ def parse_rows(text: str, source: str, first_line: int = 1) -> NumberRows:
         blank = (data == ord(" ")) | ((data >= ord("\t")) & (data <= ord("\r")))
         edges = np.flatnonzero(blank[1:] != blank[:-1]) + 1
         starts, ends = edges[0::2], edges[1::2]
-        word_line = np.cumsum(data == ord("\n"))[starts] + line
-        line += block.count("\n")
+        words_before_line_ends = np.searchsorted(starts, np.flatnonzero(data == ord("\n")))
+        words_on_line = np.diff(words_before_line_ends, prepend=0, append=len(starts))
+        word_line = np.repeat(np.arange(line, line + len(words_on_line)), words_on_line)
+        line += len(words_before_line_ends)
         if not len(starts):
             continue
-        values.append(_numbers(data, blank, starts, ends, word_line, source))
+        values.append(_numbers(data, starts, ends, word_line, source))
         row_starts = np.flatnonzero(np.diff(word_line, prepend=open_row))
         first.append(row_starts + count)
         lines.append(word_line[row_starts])
@@ -65,21 +67,21 @@ def _blocks(text: str) -> Iterator[str]:
 
 def _numbers(
     data: NDArray[np.uint8],
-    blank: NDArray[np.bool_],
     starts: NDArray[np.intp],
     ends: NDArray[np.intp],
     lines: NDArray[np.intp],
     source: str,
 ) -> Floats:
     digits = data - np.uint8(ord("0"))
-    lengths = ends - starts
+    negative = (data[starts] == ord("-")) & (ends - starts > 1)
+    lengths = ends - starts - negative
     longest = lengths.max()
-    if longest <= _EXACT_DIGITS and (blank | (digits < 10)).all():
+    if longest <= _EXACT_DIGITS and np.count_nonzero(digits < 10) == lengths.sum():
         # Whole numbers, the common case: add up one decimal place of them all at a time.
         values = np.zeros(len(starts))
         for place in range(longest):
             values += (digits.take(ends - (place + 1), mode="clip") * (lengths > place)) * np.float64(10**place)
-        return values
+        return np.negative(values, out=values, where=negative)
     words = data.tobytes().replace(b"_", b"?").split()  # float() would take 1_0 for 10
     try:
         return np.fromiter(map(float, words), np.float64, len(words))

@@ -1,7 +1,12 @@
 """The problem: machines, and jobs that visit them in order."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
+from numpy.typing import ArrayLike
+
+from fastplan.shop._from_arrays import plant_from_arrays
 from fastplan.shop._model import Model, compile_model
 from fastplan.shop._plant import Plant
 
@@ -12,6 +17,19 @@ class Shop:
 
     _plant: Plant
     _model: Model
+
+    @classmethod
+    def from_arrays(cls, machines: ArrayLike | Sequence[Any], times: ArrayLike | Sequence[Any]) -> "Shop":
+        """A job shop or a flexible job shop from a row of machines and a row of times for each job.
+
+        Rows may differ in length. Machines count from 0, and machine k is named `str(k)`. Where a step has a choice,
+        its entry is a sequence of machines, with a sequence of times to match or one time for them all.
+        The inputs are copied. Raises `InputError`, naming the job (from 0) and the step (from 1).
+
+        >>> Shop.from_arrays([[0, 1], [(0, 1)]], [[3, 2], [(4, 5)]])
+        Shop(2 jobs, 2 machines, 3 operations)
+        """
+        return cls._from_plant(plant_from_arrays(machines, times))
 
     @classmethod
     def _from_plant(cls, plant: Plant) -> "Shop":

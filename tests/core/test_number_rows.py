@@ -19,7 +19,7 @@ def test_rows_read_back_wherever_the_blocks_are_cut(rows, block, blank):
     assert found.line.tolist() == [line for line, row in enumerate(rows, 1) if row]
 
 
-@pytest.mark.parametrize("word", ["x", "1_0", "1,5", "1.2.3", "-", "0x10", "٣"])
+@pytest.mark.parametrize("word", ["x", "1_0", "1,5", "1.2.3", "-", "--1", "1-1", "0x10", "٣"])
 def test_names_the_line_of_a_word_that_is_no_number(word):
     with pytest.raises(InputError, match=f"f, line 12: expected a number, got '{word}'"):
         number_rows.parse_rows(f"1 2\n\n3 {word} 4\n", "f", first_line=10)
