@@ -1,6 +1,10 @@
 """Machine-shop scheduling: read a shop, `dispatch` or `solve` it, and `check` the result."""
 
+from fastplan.shop._check import check
+from fastplan.shop._read import read
+from fastplan.shop._read_schedule import read_schedule
 from fastplan.shop._schedule import Schedule
 from fastplan.shop._shop import Shop
+from fastplan.shop._violation import Violation
 
-__all__ = ["Schedule", "Shop"]
+__all__ = ["Schedule", "Shop", "Violation", "check", "read", "read_schedule"]

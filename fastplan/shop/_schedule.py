@@ -6,7 +6,9 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from fastplan._core.files import FilePath
 from fastplan._core.frozen import Floats, Frozen, Indexes
+from fastplan.shop._write_schedule import write_schedule
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,6 +54,13 @@ class Schedule(Frozen):
             "start": self.start,
             "end": self.end,
         }
+
+    def write(self, path: FilePath) -> None:
+        """Write a .csv or .json file, whole or not at all. `read_schedule` reads it back.
+
+        CSV holds the columns of `table()`. JSON also holds the figures, the seed and the horizon.
+        """
+        write_schedule(self, path)
 
     def __repr__(self) -> str:
         return (

@@ -1,0 +1,155 @@
+"""The checker's first stage: matching a schedule's entries to the shop's operations, trusting none of its arrays."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastplan._core.frozen import Floats
+from fastplan._core.wording import plain
+from fastplan.shop._plant import Plant
+from fastplan.shop._schedule import Schedule
+from fastplan.shop._violation import Kind, Violation
+
+Mask: TypeAlias = NDArray[np.bool_]
+Positions: TypeAlias = NDArray[np.intp]
+
+UNKNOWN = -2  # an index that names nothing; a machine of -1 means "needs none"
+_COLUMNS = ("job", "operation", "machine", "step", "changeover", "start", "end")
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """Where a schedule puts each operation of the plant, in the plant's order and with its indexes.
+
+    The times of an operation without a usable entry are NaN, so every comparison with them is false.
+    """
+
+    plant: Plant
+    schedule: Schedule
+    listed: Mask
+    machine: Positions
+    changeover: Floats
+    start: Floats
+    end: Floats
+
+    def name(self, operation: int) -> str:
+        return _name(*self._job_and_step(operation))
+
+    def violation(self, kind: Kind, operation: int, problem: str) -> Violation:
+        job, step = self._job_and_step(operation)
+        machine = self.plant.machines.names[self.machine[operation]] if self.machine[operation] >= 0 else None
+        return Violation(kind, f"{_name(job, step)} {problem}", job, step, machine)
+
+    def _job_and_step(self, operation: int) -> tuple[str, int | float]:
+        operations = self.plant.operations
+        return self.plant.jobs.names[operations.job[operation]], plain(operations.step[operation])
+
+
+def where(mask: Mask) -> list[int]:
+    indexes: list[int] = np.flatnonzero(mask).tolist()
+    return indexes
+
+
+def malformations(schedule: Schedule) -> Iterator[Violation]:
+    """What keeps the entries from being read at all."""
+    lengths = {}
+    for name in _COLUMNS:
+        try:
+            column = np.asarray(getattr(schedule, name))
+        except ValueError:  # ragged
+            column = np.array(None)
+        if column.ndim != 1 or column.dtype.kind not in "iuf":
+            yield Violation("malformed", f"{name} is not a one-dimensional array of numbers")
+        else:
+            lengths[name] = len(column)
+    if len(set(lengths.values())) > 1:
+        found = ", ".join(f"{name} {length:,}" for name, length in lengths.items())
+        yield Violation("malformed", f"the arrays differ in length: {found}")
+    for name in ("makespan", "objective", "lower_bound", "horizon"):
+        value = getattr(schedule, name)
+        if not isinstance(value, int | float | np.integer | np.floating) and (name, value) != ("horizon", None):
+            yield Violation("malformed", f"{name} is not a number")
+
+
+def place(plant: Plant, schedule: Schedule) -> tuple[Placement, list[Violation]]:
+    """The placement of a well-formed schedule, and the faults of the entries that could not go into it."""
+    operation = _operations(plant, schedule)
+    faults = [_unknown_entry(schedule, entry) for entry in where(operation == UNKNOWN)]
+
+    entries = np.flatnonzero(operation != UNKNOWN)
+    count = len(plant.operations.job)
+    times_listed = np.bincount(operation[entries], minlength=count)
+    listed = times_listed > 0
+    entry_of = np.full(count, len(operation))  # one past the end, where `spread` puts its filler
+    np.minimum.at(entry_of, operation[entries], entries)  # of duplicates, the first stands
+
+    def spread(column: Floats) -> Floats:
+        return np.asarray(np.append(column, np.nan)[entry_of], np.float64)
+
+    machine = _by_name(schedule.machine, schedule.machine_names, plant.machines.names)
+    machine[np.asarray(schedule.machine) == -1] = -1
+    machine = np.append(machine, UNKNOWN)[entry_of]
+    changeover, start, end = spread(schedule.changeover), spread(schedule.start), spread(schedule.end)
+    placement = Placement(plant, schedule, listed, machine, changeover, start, end)
+
+    for at in where(times_listed > 1):
+        faults.append(placement.violation("duplicate", at, f"is listed {times_listed[at]} times"))
+    for at in where(listed & (machine == UNKNOWN)):
+        label = _label(schedule.machine[entry_of[at]], schedule.machine_names)
+        faults.append(placement.violation("machine", at, f"is on machine {label}, which the shop does not have"))
+    for name, times in ("changeover", changeover), ("start", start), ("end", end):
+        not_finite = listed & ~np.isfinite(times)
+        faults += [placement.violation("not_finite", at, f"has {times[at]} as its {name}") for at in where(not_finite)]
+        times[not_finite] = np.nan
+    return placement, faults
+
+
+def _operations(plant: Plant, schedule: Schedule) -> Positions:
+    """The plant's operation for each entry. Its job, position and step must all agree."""
+    job = _by_name(schedule.job, schedule.job_names, plant.jobs.names)
+    known_job = np.maximum(job, 0)
+    first, end = plant.jobs.first[known_job], plant.jobs.first[known_job + 1]
+    offset = np.asarray(schedule.operation, np.float64) - plant.operations.position[first]
+    known = (job != UNKNOWN) & _are_indexes(offset, end - first)
+    operation = first + np.where(known, offset, 0).astype(np.intp)
+    return np.where(known & (plant.operations.step[operation] == schedule.step), operation, UNKNOWN)
+
+
+def _by_name(indexes: NDArray[np.int32], names: Sequence[str], shop_names: Sequence[str]) -> Positions:
+    """Indexes into a schedule's names, turned into indexes into the shop's."""
+    numbers = np.asarray(indexes)
+    found = np.where(_are_indexes(numbers, len(names)), numbers, np.intp(UNKNOWN)).astype(np.intp)
+    if tuple(names) == shop_names:
+        return found
+    shop_index = {name: index for index, name in enumerate(shop_names)}
+    translation = np.array([*(shop_index.get(name, UNKNOWN) for name in names), UNKNOWN])
+    return translation[np.where(found == UNKNOWN, len(names), found)]
+
+
+def _are_indexes(numbers: Floats | NDArray[np.int32], count: int | NDArray[np.int32]) -> Mask:
+    whole: Mask = numbers == np.floor(numbers)
+    return whole & (numbers >= 0) & (numbers < count)
+
+
+def _unknown_entry(schedule: Schedule, entry: int) -> Violation:
+    index, step = schedule.job[entry], plain(schedule.step[entry])
+    position = plain(schedule.operation[entry])
+    at_position = f" (position {position})" if position != -1 else ""
+    message = f"job {_label(index, schedule.job_names)} step {step}{at_position} is not an operation of the shop"
+    return Violation("unknown", message, _name_at(index, schedule.job_names), step)
+
+
+def _name_at(index: float, names: Sequence[str]) -> str | None:
+    return names[int(index)] if 0 <= index < len(names) and index == int(index) else None
+
+
+def _label(index: float, names: Sequence[str]) -> str:
+    name = _name_at(index, names)
+    return f"index {plain(index)}" if name is None else repr(name)
+
+
+def _name(job: str, step: float) -> str:
+    return f"job {job!r} step {step}"
