@@ -1,1 +1,43 @@
-"""The command line."""
+"""The command line. Each command is the `command` of a module here, loaded when it is asked for."""
+
+from importlib import import_module
+from typing import Any
+
+import click
+
+from fastplan import FastplanError, InfeasibleError, __version__
+from fastplan.cli._output import Status, complain
+
+__all__ = ["main"]
+
+_COMMANDS = ("shop", "check")
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return import_module(f"{__name__}._{cmd_name}").command if cmd_name in _COMMANDS else None
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except FastplanError as error:
+            complain(f"Error: {error}")
+            ctx.exit(Status.FAILED if isinstance(error, InfeasibleError) else Status.BAD_INPUT)
+        except MemoryError:
+            complain("Error: the problem does not fit in the memory that is free")
+            ctx.exit(Status.BAD_INPUT)
+        except KeyboardInterrupt:
+            complain("Aborted.")
+            ctx.exit(Status.INTERRUPTED)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="fastplan", message="%(prog)s %(version)s")
+def main() -> None:
+    """Schedule machine shops, and check schedules.
+
+    The exit status is 0 for success, 1 for a violation or an infeasible problem, and 2 for bad input.
+    """

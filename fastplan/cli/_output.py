@@ -1,0 +1,48 @@
+"""What the commands print: results on standard output, everything else on standard error."""
+
+import sys
+from collections.abc import Mapping
+from enum import IntEnum
+from typing import TextIO
+
+import click
+
+from fastplan._core.wording import plain
+
+
+class Status(IntEnum):
+    FAILED = 1
+    BAD_INPUT = 2
+    INTERRUPTED = 130  # as shells report Ctrl-C
+
+
+def say(line: str) -> None:
+    click.echo(_printable(line, sys.stdout))
+
+
+def complain(line: str) -> None:
+    click.echo(_printable(line, sys.stderr), err=True)
+
+
+def say_facts(facts: Mapping[str, str]) -> None:
+    width = max(map(len, facts))
+    for label, fact in facts.items():
+        say(f"{label:{width}}  {fact}")
+
+
+def say_json(result: Mapping[str, object]) -> None:
+    import msgspec
+
+    click.echo(msgspec.json.encode(result))
+
+
+def figure(number: float) -> str:
+    """A number for people. It has no thousands separators, so that it can be pasted."""
+    return str(plain(round(float(number), 6)))
+
+
+def _printable(line: str, stream: TextIO) -> str:
+    """Users' text stays text: control characters, and those that the stream lacks, are spelled out."""
+    line = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in line)
+    encoding = getattr(stream, "encoding", None) or "utf-8"
+    return line.encode(encoding, "backslashreplace").decode(encoding)
