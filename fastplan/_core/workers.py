@@ -1,0 +1,68 @@
+"""The one place that decides thread counts and starts threads. No thread outlives its call, so forking is safe."""
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from typing import Self, TypeVar
+
+from fastplan._core import limits
+from fastplan._core.options import whole_number
+
+T = TypeVar("T")
+
+_POLL_SECONDS = 0.05
+
+
+def worker_count(workers: int | None) -> int:
+    """`workers`, else FASTPLAN_WORKERS, else every core that the process may use."""
+    name, setting = "workers", os.environ.get("FASTPLAN_WORKERS", "").strip()
+    asked: object = workers
+    if workers is None:
+        if not setting:
+            return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        name, asked = "FASTPLAN_WORKERS", int(setting) if setting.isdecimal() else setting
+    count = whole_number(name, asked, least=1)
+    limits.WORKERS.check(count, name)
+    return count
+
+
+class Pool:
+    """Threads for one call. Long pieces of work look at `stop` between slices; leaving the block sets it, and waits."""
+
+    def __init__(self, workers: int) -> None:
+        self.stop = threading.Event()
+        self._threads = ThreadPoolExecutor(workers, thread_name_prefix="fastplan")
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop.set()
+        self._threads.shutdown(cancel_futures=True)
+
+    def start(self, piece: Callable[[], T]) -> Future[T]:
+        return self._threads.submit(piece)
+
+    def in_order(
+        self, pieces: Iterable[Callable[[], T]], ahead: int, poll: Callable[[], None] = lambda: None
+    ) -> Iterator[T]:
+        """Yields the pieces' results in their order, and calls `poll` on this thread while it waits.
+
+        Piece k is drawn just after result k - ahead is used. So a piece may depend on earlier results,
+        and still be the same for any number of threads.
+        """
+        running: deque[Future[T]] = deque()
+
+        def oldest() -> T:
+            while not wait([running[0]], _POLL_SECONDS).done:
+                poll()
+            return running.popleft().result()
+
+        for piece in pieces:
+            running.append(self.start(piece))
+            if len(running) == ahead:
+                yield oldest()
+        while running:
+            yield oldest()

@@ -1,0 +1,52 @@
+"""Lower bounds that hold for every schedule of a shop."""
+
+import numpy as np
+
+from fastplan._core.frozen import Ticks
+from fastplan._kernels.shop.bounds import preemptive_bound
+from fastplan.shop._model import Model
+
+_MOST_GROUPS = 64  # sets of machines tried, the busiest first
+
+
+def makespan_bound(model: Model) -> int:
+    """The longest job, the preemptive schedule of each machine, and the work that each set of machines must share."""
+    tasks, head, time, tail = model.tasks, model.head, model.least_time, model.tail
+    has_choice = np.diff(tasks.choice_first) > 1
+    only_machine = np.where(has_choice, np.int32(-1), tasks.choice_machine[tasks.choice_first[:-1]])
+    bound = max(int((head + time + tail).max()), preemptive_bound(len(tasks.available), only_machine, head, time, tail))
+    return max(bound, _shared_work_bound(model)) if has_choice.any() else bound
+
+
+def _shared_work_bound(model: Model) -> int:
+    tasks = model.tasks
+    starts = tasks.choice_first[:-1]
+    needs_machine = tasks.choice_machine[starts] >= 0
+    # Tasks with the same machines get the same label. A clash would only change which sets are tried.
+    marks = np.random.default_rng(0).integers(2**63, size=len(tasks.available), dtype=np.uint64)
+    labels = np.add.reduceat(marks[tasks.choice_machine], starts)
+    _, example, group = np.unique(labels, return_index=True, return_inverse=True)
+    load = np.bincount(group, model.least_time) / np.diff(tasks.choice_first)[example]
+    affordable = min(_MOST_GROUPS, 1 + 5_000_000 // len(tasks.choice_time))
+    busiest = example[np.argsort(-load, kind="stable")[:affordable]]
+
+    bound = 0
+    for choices in [slice(None), *(slice(starts[task], tasks.choice_first[task + 1]) for task in busiest)]:
+        in_set = np.zeros(len(tasks.available) + 1, bool)
+        in_set[tasks.choice_machine[choices]] = True
+        held = needs_machine & np.logical_and.reduceat(in_set[tasks.choice_machine], starts)
+        if held.any():
+            work = int(model.least_time[held].sum())
+            bound = max(bound, _parallel_bound(int(in_set[:-1].sum()), work, model.head[held], model.tail[held]))
+    return bound
+
+
+def _parallel_bound(machines: int, work: int, heads: Ticks, tails: Ticks) -> int:
+    """Each machine in use spends a head before its work and a tail after it (Carlier 1987). Any number may be in use."""
+    used = min(machines, len(heads))
+    least_heads, least_tails = (np.sort(np.partition(ends, used - 1)[:used]).tolist() for ends in (heads, tails))
+    bounds = []
+    for count, (head, tail) in enumerate(zip(least_heads, least_tails, strict=True), start=1):
+        work += head + tail
+        bounds.append(-(-work // count))
+    return int(min(bounds))

@@ -1,0 +1,3 @@
+"""What a schedule is judged by."""
+
+OBJECTIVES = ("makespan",)

@@ -1,0 +1,1 @@
+"""How `solve` spends its time: first plans, then pieces of search that run side by side."""

@@ -1,0 +1,57 @@
+"""A plain shop, whose jobs are chains of tasks and whose machines never close: the fast path for the makespan."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from fastplan._core.frozen import Indexes, Ticks
+from fastplan._kernels.shop.graph import Graph
+from fastplan._kernels.shop.tabu import TabuSearch
+from fastplan.shop._model import Model
+from fastplan.shop._plan import Plan
+
+_SLICE = 3_000_000  # tasks visited between two looks at the clock: a few milliseconds
+
+
+@dataclass(frozen=True, eq=False)
+class Chains:
+    job_first: Indexes
+    release: Ticks  # by job
+    delivery: Ticks  # by job: the time that must pass after its last task
+    available: Ticks  # by machine
+    reserved: Ticks  # by machine: the time that must pass after its last task
+    choice_first: Indexes
+    choice_machine: Indexes
+    choice_time: Ticks
+
+    def plan(self, order: Indexes, choice: Indexes) -> Plan:
+        """The earliest times for this order and these choices."""
+        graph = Graph(self, order, choice)
+        start = graph.starts()
+        return Plan(order, choice, start, start + self.choice_time[choice], graph.makespan)
+
+    def improve(
+        self, order: Indexes, choice: Indexes, moves: int, bound: float, seed: int, stopped: Callable[[], bool]
+    ) -> tuple[Plan, int]:
+        """The best plan of a tabu search, and the moves made."""
+        search = TabuSearch(self, order, choice, seed)
+        at_once = 1 + _SLICE // len(self.choice_time)
+        while search.moves < moves and search.best > bound and not stopped():
+            search.run(min(at_once, moves - search.moves), int(bound))
+        return self.plan(*search.result()), search.moves
+
+
+def chains_of(model: Model) -> Chains:
+    tasks = model.tasks
+    release = tasks.release[model.job_first[:-1]]
+    return Chains(
+        model.job_first,
+        release,
+        np.zeros_like(release),
+        tasks.available,
+        np.zeros_like(tasks.available),
+        tasks.choice_first,
+        tasks.choice_machine,
+        tasks.choice_time,
+    )

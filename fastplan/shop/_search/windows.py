@@ -1,0 +1,85 @@
+"""Tabu search on a large plain shop, one stretch of time after another.
+
+A move costs time in proportion to the shop's size. A window is a small shop of its own, whose releases and deliveries
+stand for all before and after it, so a move in it is cheap and its makespan is that of the longest path through it.
+"""
+
+from collections.abc import Callable
+from itertools import pairwise
+
+import numpy as np
+
+from fastplan._core.frozen import Indexes, Ticks
+from fastplan._core.seeds import kernel_seed
+from fastplan._kernels.shop.graph import Graph
+from fastplan.shop._model import cuts
+from fastplan.shop._plan import Plan, sorted_by
+from fastplan.shop._search.chains import Chains
+
+
+def sweep(
+    chains: Chains, plan: Plan, size: int, moves: int, bound: float, random: np.random.Generator, stopped: Callable[[], bool]
+) -> tuple[Plan, int]:
+    """Shares the moves among windows of about `size` tasks, from first to last. The plan never gets worse."""
+    tail = Graph(chains, plan.order, plan.choice).tails()
+    if stopped():
+        return plan, 0
+    # Midway between the earliest and the latest time, so that a task with float is in the window where it is most free.
+    order, choice = sorted_by(plan.end - tail, plan.order), plan.choice.copy()
+    job = np.repeat(np.arange(len(chains.release)), np.diff(chains.job_first))
+    job_free, machine_free = chains.release.copy(), chains.available.copy()
+    tails_from = _machine_tails(chains, chains.choice_machine[choice[order]], tail[order])
+
+    edges = [0, *range(int(random.integers(size // 4, size)), len(order) - size // 4, size), len(order)]
+    made = 0
+    for low, high in pairwise(edges):
+        if stopped():
+            break
+        tasks = np.sort(order[low:high])
+        window, jobs, choices = _window(chains, tasks, job, tail, job_free, machine_free, tails_from(high))
+        offset = choices[window.choice_first[:-1]] - window.choice_first[:-1]
+        local_order = np.searchsorted(tasks, order[low:high]).astype(np.int32)
+        share = moves * high // len(order) - made
+        found, count = window.improve(local_order, choice[tasks] - offset, share, bound, kernel_seed(random), stopped)
+        made += count
+        order[low:high], choice[tasks] = tasks[found.order], found.choice + offset
+        job_free[jobs] = found.end[window.job_first[1:] - 1]
+        machine = window.choice_machine[found.choice]
+        np.maximum.at(machine_free, machine[machine >= 0], found.end[machine >= 0])
+    return chains.plan(order, choice), made
+
+
+def _machine_tails(chains: Chains, machine: Indexes, tail: Ticks) -> Callable[[int], Ticks]:
+    """Given tasks in order, a function from a place to the tail of each machine's first task at or after it."""
+    count, machines = len(machine), np.arange(len(chains.available))
+    keys = np.append(np.sort(machine.astype(np.int64) * count + np.arange(count)), len(machines) * count)
+
+    def tails_from(place: int) -> Ticks:
+        found, found_place = np.divmod(keys[np.searchsorted(keys, machines * count + place)], count)
+        return np.where(found == machines, tail[found_place], chains.reserved)
+
+    return tails_from
+
+
+def _window(
+    chains: Chains, tasks: Indexes, job: Ticks, tail: Ticks, job_free: Ticks, machine_free: Ticks, reserved: Ticks
+) -> tuple[Chains, Ticks, Indexes]:
+    """The shop of these sorted tasks, with the jobs and choices of the whole shop that it holds."""
+    jobs, lengths = np.unique(job[tasks], return_counts=True)
+    job_first = cuts(lengths)
+    follower = tasks[job_first[1:] - 1] + 1
+    delivery = np.where(follower < chains.job_first[jobs + 1], tail[follower % len(tail)], chains.delivery[jobs])
+    counts = chains.choice_first[tasks + 1] - chains.choice_first[tasks]
+    choice_first = cuts(counts)
+    choices = np.repeat(chains.choice_first[tasks] - choice_first[:-1], counts) + np.arange(choice_first[-1], dtype=np.int32)
+    window = Chains(
+        job_first,
+        job_free[jobs],
+        delivery,
+        machine_free.copy(),
+        reserved,
+        choice_first,
+        chains.choice_machine[choices],
+        chains.choice_time[choices],
+    )
+    return window, jobs, choices

@@ -1,0 +1,16 @@
+# Types and one-line helpers that every kernel shares.
+from libc.stdint cimport int32_t, int64_t
+
+ctypedef int32_t index_t
+ctypedef int64_t tick_t
+
+cdef extern from "<stdint.h>":
+    const tick_t NEVER "INT64_MAX"
+
+
+cdef inline tick_t later(tick_t a, tick_t b) noexcept nogil:
+    return a if a > b else b
+
+
+cdef inline tick_t earlier(tick_t a, tick_t b) noexcept nogil:
+    return a if a < b else b

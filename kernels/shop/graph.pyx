@@ -1,0 +1,129 @@
+"""A schedule as a graph of job and machine arcs, with longest paths that a move mends locally."""
+
+import numpy as np
+
+cimport cython
+
+from fastplan._kernels.common cimport index_t, later, tick_t
+
+
+@cython.final
+cdef class Graph:
+    def __init__(self, chains, order, choice):
+        self.tasks, self.jobs, self.machines = len(order), len(chains.release), len(chains.available)
+        self.choice_first, self.choice_machine = chains.choice_first, chains.choice_machine
+        self.choice_time = chains.choice_time
+        self.choice = choice.copy()
+        self.machines_have_tails = chains.reserved.any()
+
+        nodes = self.tasks + self.jobs + self.machines + 1
+        self.job_prev, self.job_next = np.arange(-1, nodes - 1, dtype=np.int32), np.arange(1, nodes + 1, dtype=np.int32)
+        self.machine_prev, self.machine_next = np.arange(nodes, dtype=np.int32), np.arange(nodes, dtype=np.int32)
+        self.time = np.zeros(nodes, np.int64)
+        self.end = np.concatenate([np.empty(self.tasks, np.int64), chains.release, chains.available, [0]])
+        self.tail = np.concatenate([np.empty(self.tasks, np.int64), chains.delivery, chains.reserved, [0]])
+        self.order, self.place = np.empty(self.tasks, np.int32), np.empty(self.tasks, np.int32)
+        self.marked = np.zeros(nodes, np.uint8)
+        self.carried = np.empty(self.tasks, np.int32)
+
+        cdef const index_t[::1] job_first = chains.job_first, given = order
+        cdef index_t job, node
+        with nogil:
+            for job in range(self.jobs):
+                node = self.tasks + job
+                self.job_next[node], self.job_prev[node] = job_first[job], job_first[job + 1] - 1
+                self.job_prev[job_first[job]] = self.job_next[job_first[job + 1] - 1] = node
+            self.load(given)
+
+    def starts(self):
+        return np.subtract(self.end, self.time)[:self.tasks]
+
+    def tails(self):
+        return np.array(self.tail[:self.tasks])
+
+    cdef void load(self, const index_t[::1] order) noexcept nogil:
+        cdef index_t place, task, machine
+        for place in range(self.tasks):
+            task = self.order[place] = order[place]
+            self.place[task] = place
+            self.time[task] = self.choice_time[self.choice[task]]
+            machine = self.choice_machine[self.choice[task]]
+            if machine < 0:
+                self.machine_prev[task] = self.machine_next[task] = self.machine_node(self.machines)
+            else:
+                self.link(task, self.machine_prev[self.machine_node(machine)])
+        self.refresh(0, self.tasks - 1)
+
+    cdef void move(self, index_t task, index_t choice, index_t after) noexcept nogil:
+        """Puts the task behind the node `after`, on the choice's machine. The caller has ruled out a cycle."""
+        cdef index_t low = self.place[task], high = low, before
+        self.machine_next[self.machine_prev[task]] = self.machine_next[task]
+        self.machine_prev[self.machine_next[task]] = self.machine_prev[task]
+        self.link(task, after)
+        self.choice[task], self.time[task] = choice, self.choice_time[choice]
+        before = self.machine_next[task]
+        if after < self.tasks and self.place[after] > high:
+            high = self.place[after]
+            self.carry_forward(low, high)
+        elif before < self.tasks and self.place[before] < low:
+            low = self.place[before]
+            self.carry_back(low, high)
+        self.refresh(low, high)
+
+    cdef void link(self, index_t task, index_t after) noexcept nogil:
+        self.machine_prev[task], self.machine_next[task] = after, self.machine_next[after]
+        self.machine_prev[self.machine_next[after]] = task
+        self.machine_next[after] = task
+
+    cdef void carry_forward(self, index_t low, index_t high) noexcept nogil:
+        """Carries the task at `low` past `high`, with all between them that depends on it."""
+        cdef index_t place, task, kept = low, count = 1
+        cdef unsigned char follows
+        self.carried[0] = self.order[low]
+        self.marked[self.order[low]] = True
+        for place in range(low + 1, high + 1):
+            task = self.order[place]
+            follows = self.marked[task] = self.marked[self.job_prev[task]] | self.marked[self.machine_prev[task]]
+            self.carried[count] = self.order[kept] = task
+            self.place[task] = kept
+            count += follows
+            kept += 1 - follows
+        for place in range(count):
+            task = self.order[kept + place] = self.carried[place]
+            self.place[task] = kept + place
+            self.marked[task] = False
+
+    cdef void carry_back(self, index_t low, index_t high) noexcept nogil:
+        """Carries the task at `high` before `low`, with all between them that it depends on."""
+        cdef index_t place, task, kept = high, count = 1
+        cdef unsigned char leads
+        self.carried[0] = self.order[high]
+        self.marked[self.order[high]] = True
+        for place in range(high - 1, low - 1, -1):
+            task = self.order[place]
+            leads = self.marked[task] = self.marked[self.job_next[task]] | self.marked[self.machine_next[task]]
+            self.carried[count] = self.order[kept] = task
+            self.place[task] = kept
+            count += leads
+            kept -= 1 - leads
+        for place in range(count):
+            task = self.order[kept - place] = self.carried[place]
+            self.place[task] = kept - place
+            self.marked[task] = False
+
+    cdef void refresh(self, index_t low, index_t high) noexcept nogil:
+        """Redoes the ends from place `low` on, and the tails from place `high` back."""
+        cdef Py_ssize_t place, task, node
+        cdef tick_t makespan = 0
+        for place in range(low, self.tasks):
+            task = self.order[place]
+            self.end[task] = later(self.end[self.job_prev[task]], self.end[self.machine_prev[task]]) + self.time[task]
+        for place in range(high, -1, -1):
+            task = self.order[place]
+            self.tail[task] = later(self.tail[self.job_next[task]], self.tail[self.machine_next[task]]) + self.time[task]
+        for node in range(self.tasks, self.tasks + self.jobs):
+            makespan = later(makespan, self.end[self.job_prev[node]] + self.tail[node])
+        if self.machines_have_tails:
+            for node in range(self.machine_node(0), self.machine_node(self.machines)):
+                makespan = later(makespan, self.end[self.machine_prev[node]] + self.tail[node])
+        self.makespan = makespan
