@@ -132,8 +132,9 @@ def _schedule(problem: shop.Shop, request: _Request, interruption: Interruption)
 
     with live_line() as show:
 
-        def progress(best: shop.Progress) -> bool:
-            show("Stopping. Ctrl-C again aborts." if interruption.requested else _progress_line(best))
+        def progress(best: shop.Schedule) -> bool:
+            line = _progress_line(best, time.perf_counter() - started)
+            show("Stopping. Ctrl-C again aborts." if interruption.requested else line)
             return interruption.requested
 
         spent = time.perf_counter() - started
@@ -149,9 +150,9 @@ def _schedule(problem: shop.Shop, request: _Request, interruption: Interruption)
         )
 
 
-def _progress_line(best: shop.Progress) -> str:
+def _progress_line(best: shop.Schedule, seconds: float) -> str:
     return (
-        f"{best.elapsed:5.1f} s  best {figure(best.objective)}  bound {figure(best.lower_bound)}  "
+        f"{seconds:5.1f} s  best {figure(best.objective)}  bound {figure(best.lower_bound)}  "
         f"{counted(best.iterations, 'move')}  (Ctrl-C stops)"
     )
 

@@ -11,4 +11,15 @@ from fastplan.shop._shop import Shop
 from fastplan.shop._solve import solve
 from fastplan.shop._violation import Violation
 
-__all__ = ["OBJECTIVES", "RULES", "Schedule", "Shop", "Violation", "check", "dispatch", "read", "read_schedule", "solve"]
+__all__ = [
+    "OBJECTIVES",
+    "RULES",
+    "Schedule",
+    "Shop",
+    "Violation",
+    "check",
+    "dispatch",
+    "read",
+    "read_schedule",
+    "solve",
+]

@@ -42,7 +42,7 @@ def _shared_work_bound(model: Model) -> int:
 
 
 def _parallel_bound(machines: int, work: int, heads: Ticks, tails: Ticks) -> int:
-    """Each machine in use spends a head before its work and a tail after it (Carlier 1987). Any number may be in use."""
+    """A machine in use spends a head before its work and a tail after it (Carlier 1987). Any number may be in use."""
     used = min(machines, len(heads))
     least_heads, least_tails = (np.sort(np.partition(ends, used - 1)[:used]).tolist() for ends in (heads, tails))
     bounds = []

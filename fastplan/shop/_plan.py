@@ -1,4 +1,4 @@
-"""A schedule as the schedulers hold it, and its way to the user."""
+"""A schedule as the schedulers hold it."""
 
 from dataclasses import dataclass
 
@@ -19,7 +19,10 @@ class Plan:
     def makespan(self) -> int:
         return int(self.end.max(initial=0))
 
+    def sequence(self) -> tuple[Indexes, Indexes]:
+        return self.order, self.choice
+
 
 def sorted_by(key: np.typing.NDArray[np.number], order: Indexes) -> Indexes:
-    """Tasks by a key that never falls along a job or a machine. Ties keep `order`, so the result is a valid order too."""
+    """Tasks by a key that never falls along a job or a machine. Ties keep `order`, so the result is valid too."""
     return order[np.argsort(key[order], kind="stable")]

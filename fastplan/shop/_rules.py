@@ -23,7 +23,7 @@ def dispatcher_for(model: Model, rule: str) -> Dispatcher:
 
 
 def priorities(model: Model, rule: str) -> tuple[Floats, Ticks | None, float]:
-    """Each task's priority, least first. For atc also when its slack runs out, and the time that is worth 1 of priority."""
+    """Each task's priority, least first. For atc also when its slack runs out, and the time worth 1 of priority."""
     time = model.least_time
     work_left = time + model.tail
     # A job without a due date comes after all that have one.

@@ -52,8 +52,8 @@ def solve(
     """
     began = time.monotonic()
     instance_of("shop", shop, Shop)
-    if objective is not None:
-        one_of("objective", objective, OBJECTIVES)
+    for name in [objective] if isinstance(objective, str) else objective or []:
+        one_of("objective", name, OBJECTIVES)
     budget = None if iterations is None else whole_number("iterations", iterations)
     seconds = _DEFAULT_SECONDS if budget is None else math.inf
     if time_limit is not None:

@@ -31,7 +31,7 @@ class Tick:
 def choose_tick(times: Floats, span: float, seconds_in_unit: int, place: str) -> Tick:
     """The longest tick that keeps whole numbers and whole seconds exact, and the rest to a millionth of the unit.
 
-    `span` bounds every moment of a schedule. Scaling whole times by a whole number leaves their tick counts as they were.
+    `span` bounds every moment of a schedule. Scaling whole times by a whole number keeps their tick counts.
     """
     limits.TICKS.check(span, place)
     fractional = times[times != np.floor(times)]

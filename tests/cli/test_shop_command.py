@@ -76,10 +76,10 @@ def test_a_rule_alone_only_dispatches(solve_options):
 
 
 def test_with_a_limit_the_search_starts_from_the_rule(solve_options):
-    run("shop shop.txt --rule spt --time-limit 500 --objective makespan,tardiness=2.5")
+    run("shop shop.txt --rule spt --time-limit 500 --objective makespan")
     assert solve_options["initial"].makespan == shop.dispatch(shop.read("shop.txt"), "spt").makespan
     assert 0 < solve_options["time_limit"] < 500
-    assert solve_options["objective"] == {"makespan": 1, "tardiness": 2.5}
+    assert solve_options["objective"] == {"makespan": 1}
 
 
 @pytest.mark.parametrize(

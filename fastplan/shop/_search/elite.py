@@ -44,7 +44,7 @@ class Elite:
         return len(self._members)
 
     def offer(self, plan: Plan, narrowing: float) -> None:
-        """Admits a plan that beats all those near it, or the worst if none is near. `narrowing` shrinks what is near."""
+        """Admits a plan that beats all near it, or the worst if none is near. `narrowing` shrinks what is near."""
         new = Member.of(self._model, plan)
         distances = [new.distance(member, self._most_shift) for member in self._members]
         if self._unrelated is None:

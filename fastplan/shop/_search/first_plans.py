@@ -18,14 +18,16 @@ _PROJECTION_LOOKS = 60
 
 
 def quick_plan(model: Model) -> Plan:
-    """One dispatch, by a task's share of its job's remaining work: the best single rule that we know for the makespan."""
+    """One dispatch, by a task's share of its job's remaining work: the best single rule we know for the makespan."""
     priority = model.least_time / (model.least_time + model.tail + 1)
     plan = run(model.tasks, Dispatcher(model.tasks, priority))
     assert plan is not None
     return plan
 
 
-def back_and_forth(model: Model, chains: Chains, haste: float, passes: int, bound: float, stopped: Stopped) -> Plan | None:
+def back_and_forth(
+    model: Model, chains: Chains, haste: float, passes: int, bound: float, stopped: Stopped
+) -> Plan | None:
     """Dispatches forwards and backwards in turn. What starts late in one direction is urgent in the other.
 
     `haste` is how strongly short tasks are preferred.

@@ -26,8 +26,7 @@ Piece: TypeAlias = Callable[[], tuple[Plan | None, int]]  # gives a plan, and th
 
 _WINDOW = 2_500  # tasks; a shop with more is swept by windows
 _ELITE = 12
-import os
-X=eval(os.environ.get("X","{}"))
+
 
 class Strategy:
     def __init__(self, model: Model, first: Plan, bound: float, seed: int, stopped: Callable[[], bool]) -> None:
@@ -36,9 +35,9 @@ class Strategy:
         self.bound, self._seed, self._stopped = bound, seed, stopped
         self._size = len(first.order)
         self._swept = self._size > _WINDOW
-        self._elite = Elite(model, X.get("P",_ELITE))
+        self._elite = Elite(model, _ELITE)
         # Each sweep builds on the best so far, so few run at once. Restarts from the pool lose little by lagging.
-        self.ahead = 2 if self._swept else X.get("A",8)
+        self.ahead = 2 if self._swept else 8
 
     @property
     def proven(self) -> bool:
@@ -51,7 +50,7 @@ class Strategy:
         if plan.cost < self.best.cost or (self._swept and moves and plan.cost == self.best.cost):
             self.best = plan
         if moves and not self._swept:
-            self._elite.offer(plan, narrowing=1 + self.moves / (X.get("N",2_000) * self._size))
+            self._elite.offer(plan, narrowing=1 + self.moves / (2_000 * self._size))
 
     def openings(self) -> Iterator[Piece]:
         """Other first plans. They take no moves."""
@@ -78,18 +77,17 @@ class Strategy:
 
     def _length(self, planned: int) -> int:
         if self._swept:
-            return min(self._size // X.get("S",4) + planned // X.get("G",40), 100 * self._size)
-        return min(X.get("L",10) * self._size + 500 + planned // X.get("G",200), 1_000_000)
+            return min(self._size + planned // 20, 100 * self._size)
+        return min(10 * self._size + 500 + planned // 200, 1_000_000)
 
     def _piece(self, number: int, moves: int, random: np.random.Generator) -> Piece:
         if self._swept:
-            window = max(X.get("W",_WINDOW), X.get("WM",10) * len(self._chains.available))
+            window = max(_WINDOW, 10 * len(self._chains.available))
             return partial(sweep, self._chains, self.best, window, moves, self.bound, random, self._stopped)
 
         start: Callable[[], tuple[Indexes, Indexes]]
         if number == 0:
-            best = self.best
-            start = lambda: (best.order, best.choice)  # noqa: E731
+            start = self.best.sequence
         elif number < self._elite.capacity or len(self._elite) < 2:
             start = partial(self._random_start, random)
         else:
@@ -98,9 +96,6 @@ class Strategy:
 
     def _random_start(self, random: np.random.Generator) -> tuple[Indexes, Indexes]:
         tasks = self._model.tasks
-        priority = random.random(self._size)
-        if X.get("R"):
-            m=self._model; priority=random.uniform(0,10)*m.least_time-m.tail+random.random(len(m.due))[m.job]*m.tail.max()*X["R"]
-        plan = run(tasks, Dispatcher(tasks, priority))
+        plan = run(tasks, Dispatcher(tasks, random.random(self._size)))
         assert plan is not None
         return plan.order, plan.choice

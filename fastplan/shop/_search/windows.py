@@ -18,7 +18,13 @@ from fastplan.shop._search.chains import Chains
 
 
 def sweep(
-    chains: Chains, plan: Plan, size: int, moves: int, bound: float, random: np.random.Generator, stopped: Callable[[], bool]
+    chains: Chains,
+    plan: Plan,
+    size: int,
+    moves: int,
+    bound: float,
+    random: np.random.Generator,
+    stopped: Callable[[], bool],
 ) -> tuple[Plan, int]:
     """Shares the moves among windows of about `size` tasks, from first to last. The plan never gets worse."""
     tail = Graph(chains, plan.order, plan.choice).tails()
@@ -71,7 +77,9 @@ def _window(
     delivery = np.where(follower < chains.job_first[jobs + 1], tail[follower % len(tail)], chains.delivery[jobs])
     counts = chains.choice_first[tasks + 1] - chains.choice_first[tasks]
     choice_first = cuts(counts)
-    choices = np.repeat(chains.choice_first[tasks] - choice_first[:-1], counts) + np.arange(choice_first[-1], dtype=np.int32)
+    choices = np.repeat(chains.choice_first[tasks] - choice_first[:-1], counts) + np.arange(
+        choice_first[-1], dtype=np.int32
+    )
     window = Chains(
         job_first,
         job_free[jobs],

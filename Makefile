@@ -1,0 +1,56 @@
+PYTHON ?= python3
+BIN := .venv/bin
+KERNELS := $(shell find kernels -name '*.pyx' -o -name '*.pxd')
+INSTALL := $(BIN)/pip install -q --disable-pip-version-check
+LINKS := build/links
+
+.PHONY: build demo test test-checked lint bench bench-docs clean
+
+build: .venv/built
+
+demo: build
+	$(BIN)/fastplan shop examples/job_shop.txt --time-limit 2 -o build/plan.csv
+	$(BIN)/fastplan check examples/job_shop.txt build/plan.csv
+
+test: build .venv/extra-test
+	$(BIN)/pytest -q
+
+# The tests again, on kernels that check every array index. The next `make build` brings the fast ones back.
+test-checked: build .venv/extra-test
+	rm .venv/built
+	FASTPLAN_BOUNDS_CHECKS=1 $(BIN)/python setup.py -q build_ext --inplace --force
+	$(BIN)/pytest -q
+
+# mypy and import-linter find fastplan._kernels only under that name, so they get a tree of links.
+lint: build .venv/extra-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf $(LINKS) && mkdir -p $(LINKS)
+	cp -Rs $(CURDIR)/fastplan $(LINKS)/fastplan && cp -Rs $(CURDIR)/kernels $(LINKS)/fastplan/_kernels
+	cd $(LINKS) && $(CURDIR)/$(BIN)/mypy --config-file $(CURDIR)/pyproject.toml --cache-dir $(CURDIR)/.mypy_cache fastplan
+	cd $(LINKS) && $(CURDIR)/$(BIN)/lint-imports --no-logo $(CURDIR)/pyproject.toml
+
+bench: build .venv/extra-bench
+	$(BIN)/python -m benchmarks kernels
+
+bench-docs: build .venv/extra-bench
+	$(BIN)/python -m benchmarks --write
+
+clean:
+	rm -rf .venv build *.egg-info
+	find kernels -name '*.so' -delete
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("fastplan needs Python 3.11 or later: set PYTHON")'
+	$(PYTHON) -m venv .venv
+	$(INSTALL) 'setuptools>=77' 'Cython>=3.1'
+	$(INSTALL) --no-build-isolation -e .
+	touch $@
+
+.venv/built: .venv/installed setup.py $(KERNELS)
+	$(BIN)/python setup.py -q build_ext --inplace
+	touch $@
+
+.venv/extra-%: .venv/installed
+	$(INSTALL) --no-build-isolation -e '.[$*]'
+	touch $@

@@ -1,0 +1,1 @@
+"""The kernel registry, the plain Python references, the peers, and the studies behind docs/performance.md."""

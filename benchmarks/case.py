@@ -1,0 +1,24 @@
+"""What the registry holds for one kernel."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Case:
+    """Every contender takes what `make` gives, and returns the same answer."""
+
+    name: str
+    work: str  # the full-size input, in words
+    make: Callable[[bool], Any]  # the input at full size, or a small one for the tests
+    kernel: Callable[[Any], Any]
+    reference: Callable[[Any], Any]
+    peers: Mapping[str, Callable[[Any], Any]] = field(default_factory=dict)
+    assert_same: Callable[[Any, Any], None] = np.testing.assert_equal
+
+    @property
+    def contenders(self) -> dict[str, Callable[[Any], Any]]:
+        return {"kernel": self.kernel, "reference": self.reference, **self.peers}

@@ -1,0 +1,94 @@
+"""A schedule as a graph, with longest paths that a move mends locally."""
+
+from itertools import pairwise
+
+from fastplan._core.frozen import Indexes
+from fastplan.shop._search.chains import Chains
+
+
+class Graph:
+    """Nodes are the tasks, then one that closes each job's ring and each machine's, then one for "no machine"."""
+
+    def __init__(self, chains: Chains, order: Indexes, choice: Indexes) -> None:
+        self.tasks, self.jobs, self.machines = len(order), len(chains.release), len(chains.available)
+        self.choice_machine, self.choice_time = chains.choice_machine.tolist(), chains.choice_time.tolist()
+        self.order, self.choice = order.tolist(), choice.tolist()
+        self.end = [0] * self.tasks + chains.release.tolist() + chains.available.tolist() + [0]
+        self.tail = [0] * self.tasks + chains.delivery.tolist() + chains.reserved.tolist() + [0]
+        self.machines_have_tails = any(chains.reserved)
+        nodes = range(len(self.end))
+        self.job_prev, self.job_next, self.machine_prev, self.machine_next = (list(nodes) for _ in range(4))
+        for job, (low, high) in enumerate(pairwise(chains.job_first.tolist())):
+            for leader, follower in pairwise([self.tasks + job, *range(low, high), self.tasks + job]):
+                self.job_next[leader], self.job_prev[follower] = follower, leader
+
+        self.time, self.place = [0] * len(nodes), [0] * self.tasks
+        for place, task in enumerate(self.order):
+            self.place[task], self.time[task] = place, self.choice_time[self.choice[task]]
+            machine = self.choice_machine[self.choice[task]]
+            if machine < 0:
+                self.machine_prev[task] = self.machine_next[task] = nodes[-1]
+            else:
+                self.link(task, self.machine_prev[self.machine_node(machine)])
+        self.refresh(0, self.tasks - 1)
+
+    def machine_node(self, machine: int) -> int:
+        return self.tasks + self.jobs + machine
+
+    def may_reach(self, a: int, b: int) -> bool:
+        if a >= self.tasks or b >= self.tasks:
+            return False
+        return a == b or (
+            self.place[a] < self.place[b]
+            and self.end[a] <= self.end[b] - self.time[b]
+            and self.tail[a] - self.time[a] >= self.tail[b]
+        )
+
+    def last_tasks(self) -> list[tuple[int, int]]:
+        """The last task of each ring, with the longest path that ends there."""
+        lasts = [(self.job_prev[node], node) for node in range(self.tasks, self.machine_node(0))]
+        if self.machines_have_tails:
+            lasts += [(self.machine_prev[node], node) for node in map(self.machine_node, range(self.machines))]
+        return [(task, self.end[task] + self.tail[node]) for task, node in lasts]
+
+    def link(self, task: int, after: int) -> None:
+        before = self.machine_next[after]
+        self.machine_prev[task], self.machine_next[task] = after, before
+        self.machine_prev[before] = self.machine_next[after] = task
+
+    def move(self, task: int, choice: int, after: int) -> None:
+        self.machine_next[self.machine_prev[task]] = self.machine_next[task]
+        self.machine_prev[self.machine_next[task]] = self.machine_prev[task]
+        self.link(task, after)
+        self.choice[task], self.time[task] = choice, self.choice_time[choice]
+        low = high = self.place[task]
+        before = self.machine_next[task]
+        if after < self.tasks and self.place[after] > high:
+            high = self.place[after]
+            self.order[low : high + 1] = _carried(self.order[low : high + 1], self.job_prev, self.machine_prev)
+        elif before < self.tasks and self.place[before] < low:
+            low = self.place[before]
+            backwards = self.order[low : high + 1][::-1]
+            self.order[low : high + 1] = _carried(backwards, self.job_next, self.machine_next)[::-1]
+        for place in range(low, high + 1):
+            self.place[self.order[place]] = place
+        self.refresh(low, high)
+
+    def refresh(self, low: int, high: int) -> None:
+        end, tail, time = self.end, self.tail, self.time
+        for task in self.order[low:]:
+            end[task] = max(end[self.job_prev[task]], end[self.machine_prev[task]]) + time[task]
+        for task in self.order[high::-1]:
+            tail[task] = max(tail[self.job_next[task]], tail[self.machine_next[task]]) + time[task]
+        self.makespan = max(length for _, length in self.last_tasks())
+
+
+def _carried(tasks: list[int], by_job: list[int], by_machine: list[int]) -> list[int]:
+    """The first task goes to the end, with all that hangs on it."""
+    carried, kept = {tasks[0]: None}, []
+    for task in tasks[1:]:
+        if by_job[task] in carried or by_machine[task] in carried:
+            carried[task] = None
+        else:
+            kept.append(task)
+    return [*kept, *carried]

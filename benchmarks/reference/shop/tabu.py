@@ -1,0 +1,210 @@
+"""Tabu search on the critical path."""
+
+import math
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import NamedTuple
+
+from benchmarks.reference.shop.graph import Graph
+from benchmarks.reference.splitmix import SplitMix
+from fastplan._core.frozen import Indexes
+from fastplan.shop._search.chains import Chains
+
+
+class Move(NamedTuple):
+    task: int
+    choice: int
+    after: int
+
+
+class Run(NamedTuple):
+    """The longest paths through consecutive tasks of a machine, by how they enter and leave."""
+
+    machine_to_machine: int
+    machine_to_job: int
+    job_to_machine: int
+    job_to_job: int
+
+
+def join(a: Run, b: Run) -> Run:
+    return Run(
+        a.machine_to_machine + b.machine_to_machine,
+        max(a.machine_to_job, a.machine_to_machine + b.machine_to_job),
+        max(b.job_to_machine, a.job_to_machine + b.machine_to_machine),
+        max(a.job_to_job, b.job_to_job, a.job_to_machine + b.machine_to_job),
+    )
+
+
+def longest(head: int, run: Run, tail: int) -> int:
+    return max(head + max(run.machine_to_machine + tail, run.machine_to_job), run.job_to_machine + tail, run.job_to_job)
+
+
+class TabuSearch:
+    def __init__(self, chains: Chains, order: Indexes, choice: Indexes, seed: int) -> None:
+        self.graph, self.random, self.thrifty = Graph(chains, order, choice), SplitMix(seed), seed & 1
+        self.choices = [range(low, high) for low, high in pairwise(chains.choice_first.tolist())]
+        self.flexible = len(chains.choice_time) > len(order)
+        self.arc_ban = [0] * 2 ** min(max(len(order).bit_length() + 4, 13), 20)
+        self.choice_ban = [0] * len(chains.choice_time)
+        self.moves = 0
+        self.keep()
+
+    def run(self, moves: int, bound: int) -> None:
+        for _ in range(moves):
+            if self.best > bound:
+                self.step()
+
+    def result(self) -> tuple[list[int], list[int]]:
+        return self.kept
+
+    def keep(self) -> None:
+        self.best, self.kept = self.graph.makespan, (self.graph.order.copy(), self.graph.choice.copy())
+
+    def step(self) -> None:
+        path = self.critical_path()
+        self.moves += 1
+        self.chosen_estimate, self.ties, self.banned = math.inf, 0, 0
+        block = []
+        for task, follower in pairwise([*path, None]):
+            block.append(task)
+            if self.graph.machine_next[task] != follower:
+                if len(block) > 1:
+                    self.try_block(block)
+                block = []
+        if self.flexible:
+            cursor = [self.graph.machine_node(machine) for machine in range(self.graph.machines)]
+            for task in path:
+                for choice in self.choices[task]:
+                    if choice != self.graph.choice[task]:
+                        self.try_insertion(task, choice, cursor)
+        if self.ties or self.banned:
+            self.make(self.chosen if self.ties else self.fallback)
+            if self.graph.makespan < self.best:
+                self.keep()
+
+    def critical_path(self) -> list[int]:
+        graph, coins, ends, path = self.graph, self.random.bits(), 0, []
+        for last, length in graph.last_tasks():
+            if length == graph.makespan:
+                ends += 1
+                if ends == 1 or self.random.below(ends) == 0:
+                    task = last
+        while task < graph.tasks:
+            path.append(task)
+            by_job, by_machine = graph.job_prev[task], graph.machine_prev[task]
+            coin = coins >> (len(path) % 64) & 1
+            task = by_job if graph.end[by_job] + coin > graph.end[by_machine] else by_machine
+        return path[::-1]
+
+    def alone(self, task: int) -> Run:
+        graph = self.graph
+        head, time, tail = graph.end[graph.job_prev[task]], graph.time[task], graph.tail[graph.job_next[task]]
+        return Run(time, time + tail, head + time, head + time + tail)
+
+    def try_block(self, block: list[int]) -> None:
+        graph, last = self.graph, len(block) - 1
+        before, behind = graph.machine_prev[block[0]], graph.machine_next[block[-1]]
+        head, tail = graph.end[before], graph.tail[behind]
+        new_front = head + graph.time[block[0]] < graph.end[block[0]] or before < graph.tasks
+        new_back = tail + graph.time[block[-1]] < graph.tail[block[-1]] or behind < graph.tasks
+        runs = [self.alone(task) for task in block]
+        if new_front or new_back:
+            run = runs[1]
+            for other in runs[2:]:
+                run = join(run, other)
+            self.offer_later(block, 0, last, longest(head, join(run, runs[0]), tail))
+            if last == 1:
+                return
+        if new_front:
+            run = runs[1]
+            for i in range(1, last):
+                self.offer_later(block, 0, i, longest(head, join(run, runs[0]), graph.tail[block[i + 1]]))
+                run = join(run, runs[i + 1])
+            run = runs[0]
+            for i in range(2, last + 1):
+                run = join(run, runs[i - 1])
+                rest = graph.tail[graph.machine_next[block[i]]]
+                self.offer_sooner(block, 0, i, longest(head, join(runs[i], run), rest))
+        if new_back:
+            run = runs[last]
+            for i in range(last - 1, 0, -1):
+                self.offer_later(block, i, last, longest(graph.end[block[i - 1]], join(run, runs[i]), tail))
+                run = join(runs[i], run)
+            run = runs[last - 1]
+            for i in range(last - 2, 0 if new_front else -1, -1):
+                run = join(runs[i], run)
+                ready = graph.end[graph.machine_prev[block[i]]]
+                self.offer_sooner(block, i, last, longest(ready, join(runs[last], run), tail))
+
+    def offer_later(self, block: list[int], first: int, last: int, estimate: int) -> None:
+        graph, task = self.graph, block[first]
+        if estimate <= self.chosen_estimate and not graph.may_reach(graph.job_next[task], block[last]):
+            banned = estimate >= self.best and self.any_banned((other, task) for other in block[first + 1 : last + 1])
+            self.offer(Move(task, graph.choice[task], block[last]), estimate, banned)
+
+    def offer_sooner(self, block: list[int], first: int, last: int, estimate: int) -> None:
+        graph, task = self.graph, block[last]
+        if estimate <= self.chosen_estimate and not graph.may_reach(block[first], graph.job_prev[task]):
+            banned = estimate >= self.best and self.any_banned((task, other) for other in block[first:last])
+            self.offer(Move(task, graph.choice[task], graph.machine_prev[block[first]]), estimate, banned)
+
+    def try_insertion(self, task: int, choice: int, cursor: list[int]) -> None:
+        graph = self.graph
+        head, tail = graph.end[graph.job_prev[task]], graph.tail[graph.job_next[task]]
+        machine, time = graph.choice_machine[choice], graph.choice_time[choice]
+        added = time - graph.time[task] if self.thrifty else 0
+        if head + time + tail + added > self.chosen_estimate:
+            return
+        after = cursor[machine]
+        while after < graph.tasks and graph.end[after] > head:
+            after = graph.machine_prev[after]
+        while (before := graph.machine_next[after]) < graph.tasks and graph.end[before] <= head:
+            after = before
+        cursor[machine], least = after, math.inf
+        while True:
+            estimate = max(head, graph.end[after]) + time + max(tail, graph.tail[before])
+            if estimate < least:
+                least, best = estimate, after
+            if before >= graph.tasks or graph.tail[before] <= tail:
+                break
+            after, before = before, graph.machine_next[before]
+        least = max(least, graph.end[graph.machine_prev[task]] + graph.tail[graph.machine_next[task]])
+        if least + added <= self.chosen_estimate:
+            banned = self.choice_ban[choice] > self.moves and least >= self.best
+            self.offer(Move(task, choice, best), least + added, banned)
+
+    def offer(self, move: Move, estimate: float, banned: bool) -> None:
+        if banned:
+            if self.ties == 0:
+                self.banned += 1
+                if self.random.below(self.banned) == 0:
+                    self.fallback = move
+        elif estimate < self.chosen_estimate:
+            self.chosen, self.chosen_estimate, self.ties = move, estimate, 1
+        else:
+            self.ties += 1
+            if self.random.below(self.ties) == 0:
+                self.chosen = move
+
+    def make(self, move: Move) -> None:
+        graph, task, passed = self.graph, move.task, move.task
+        lapse = self.moves + 4 + self.random.below(10)
+        if self.random.below(16) == 0:
+            lapse += self.random.below(80)
+        if move.choice != graph.choice[task]:
+            self.choice_ban[graph.choice[task]] = lapse
+        elif move.after < graph.tasks and graph.place[move.after] > graph.place[task]:
+            while passed != move.after:
+                passed = graph.machine_next[passed]
+                self.arc_ban[self.arc(task, passed)] = lapse
+        else:
+            while graph.machine_prev[passed] != move.after:
+                passed = graph.machine_prev[passed]
+                self.arc_ban[self.arc(passed, task)] = lapse
+        graph.move(*move)
+
+    def any_banned(self, arcs: Iterable[tuple[int, int]]) -> bool:
+        return any(self.arc_ban[self.arc(*arc)] > self.moves for arc in arcs)
+
+    def arc(self, leader: int, follower: int) -> int:
+        return (((leader * 0x9E3779B1 & 0xFFFFFFFF) >> 12) + follower) % len(self.arc_ban)

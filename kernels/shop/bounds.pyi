@@ -1,0 +1,3 @@
+from fastplan._kernels.shapes import Indexes, Ticks
+
+def preemptive_bound(machines: int, machine: Indexes, head: Ticks, time: Ticks, tail: Ticks) -> int: ...
