@@ -7,6 +7,16 @@ ctypedef int64_t tick_t
 cdef extern from "<stdint.h>":
     const tick_t NEVER "INT64_MAX"
 
+cdef extern from * nogil:
+    """
+    #ifdef __GNUC__
+    #define prefetch(address) __builtin_prefetch(address)
+    #else
+    #define prefetch(address) ((void)0)
+    #endif
+    """
+    void prefetch(const void* address)
+
 
 cdef inline tick_t later(tick_t a, tick_t b) noexcept nogil:
     return a if a > b else b

@@ -1,6 +1,6 @@
 cimport cython
 
-from fastplan._kernels.common cimport index_t, tick_t
+from fastplan._kernels.common cimport index_t, prefetch, tick_t
 
 
 cdef struct Entry:
@@ -39,11 +39,14 @@ cdef class Heaps:
         self.rise(self.first[heap], self.size[heap] - 1, Entry(key, item))
 
     cdef inline Entry pop(self, index_t heap) noexcept nogil:
-        cdef Py_ssize_t base = self.first[heap], size = self.size[heap] - 1, hole = 0, child = 1
+        cdef Py_ssize_t base = self.first[heap], size = self.size[heap] - 1, hole = 0, child = 1, line
         cdef Entry least = self.entries[base]
         self.size[heap] = size
         # The hole sinks to a leaf without a branch on the keys, and the last entry rises from there.
         while child < size:
+            if 8 * child + 22 < size:  # the sixteen entries three levels down
+                for line in range(0, 17, 4):
+                    prefetch(&self.entries[base + 8 * child + 6 + line])
             child += precedes(self.entries[base + child + 1], self.entries[base + child])
             self.entries[base + hole] = self.entries[base + child]
             hole = child

@@ -23,12 +23,12 @@ def gaps() -> Iterator[Row]:
         peer = "not run"
         if problem.operation_count <= _MOST_FOR_CP_SAT:
             makespan = cp_sat(problem, 10, WORKERS)
-            peer = "no schedule" if makespan is None else f"{instance.gap(makespan):.2%}"
+            peer = "no schedule" if makespan is None else f"{instance.gap(makespan):z.2%}"
         yield {
             "instance": name,
             "operations": f"{problem.operation_count:,}",
-            "1 s": f"{instance.gap(quick.makespan):.2%}",
-            "10 s": f"{instance.gap(full.makespan):.2%}",
+            "1 s": f"{instance.gap(quick.makespan):z.2%}",
+            "10 s": f"{instance.gap(full.makespan):z.2%}",
             "proven in": f"{seconds:.2f} s" if full.status == "optimal" else "",
             "CP-SAT, 10 s": peer,
         }

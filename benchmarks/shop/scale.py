@@ -45,7 +45,7 @@ def stages(path: Path) -> Row:
 
 def units() -> Iterator[Row]:
     for scale in 1, 86_400_000:
-        search = partial(shop.solve, job_shop(30, 20, scale=scale), iterations=1_000_000, rng=1, workers=2)
+        search = partial(shop.solve, job_shop(20, 20, scale=scale), iterations=1_000_000, rng=1, workers=2)
         yield {
             "times multiplied by": f"{scale:,}",
             "1,000,000 moves": duration(least_seconds(search)),

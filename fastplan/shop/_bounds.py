@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fastplan._core.frozen import Ticks
+from fastplan._core.frozen import Indexes, Ticks
 from fastplan._kernels.shop.bounds import preemptive_bound
 from fastplan.shop._model import Model
 
@@ -14,8 +14,19 @@ def makespan_bound(model: Model) -> int:
     tasks, head, time, tail = model.tasks, model.head, model.least_time, model.tail
     has_choice = np.diff(tasks.choice_first) > 1
     only_machine = np.where(has_choice, np.int32(-1), tasks.choice_machine[tasks.choice_first[:-1]])
-    bound = max(int((head + time + tail).max()), preemptive_bound(len(tasks.available), only_machine, head, time, tail))
+    bound = int((head + time + tail).max())
+    bound = max(bound, _machine_bound(len(tasks.available), only_machine, head, time, tail, bound))
     return max(bound, _shared_work_bound(model)) if has_choice.any() else bound
+
+
+def _machine_bound(machines: int, machine: Indexes, head: Ticks, time: Ticks, tail: Ticks, known: int) -> int:
+    """Leaves out the machines whose preemptive schedule cannot be the longest, or pass a known bound."""
+    work, last_head, last_tail = np.zeros((3, machines + 1), np.int64)
+    np.add.at(work, machine, time)
+    np.maximum.at(last_head, machine, head)
+    np.maximum.at(last_tail, machine, tail)
+    matters = last_head + work + last_tail >= max(known, work[:-1].max(initial=0))
+    return preemptive_bound(machines, np.where(matters[machine], machine, np.int32(-1)), head, time, tail)
 
 
 def _shared_work_bound(model: Model) -> int:

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 
 from fastplan._core.errors import InputError
 from fastplan._core.options import amount, instance_of, one_of, whole_number
@@ -22,7 +23,8 @@ from fastplan.shop._warm_start import warm_start
 
 _DEFAULT_SECONDS = 10.0
 _PROGRESS_SECONDS = 0.05
-_WRAP_UP_SECONDS_A_TASK = 1e-7  # set aside from the time limit for the last slices and the result
+# Seconds a task that cannot be cut into slices: to wrap up the last pieces and the result, and to set up a piece.
+_WRAP_UP, _SET_UP = 1.5e-7, 3e-7
 
 
 def solve(
@@ -62,12 +64,16 @@ def solve(
         raise InputError(f"progress: expected a function, got {type(progress).__name__}")
     seed, threads, model = seed_of(rng), worker_count(workers), shop._model
     start = None if initial is None else warm_start(shop, initial)
-    deadline = began + seconds - _WRAP_UP_SECONDS_A_TASK * shop.operation_count
+    deadline = began + seconds - _WRAP_UP * shop.operation_count
+    set_up = _SET_UP * shop.operation_count
 
     with Pool(threads) as pool:
 
-        def stopped() -> bool:
-            return pool.stop.is_set() or time.monotonic() >= deadline
+        def stopped(margin: float = 0) -> bool:
+            return pool.stop.is_set() or time.monotonic() + margin >= deadline
+
+        def if_time(piece: Piece) -> tuple[Plan | None, int]:
+            return (None, 0) if stopped(set_up) else piece()
 
         bound = pool.start(lambda: makespan_bound(model))
         first = quick_plan(model) if start is None else chains_of(model).plan(*start)
@@ -75,8 +81,8 @@ def solve(
         watcher = _Watcher(shop, strategy, seed, progress, pool)
 
         def until_done(pieces: Iterator[Piece]) -> Iterator[Piece]:
-            while not (strategy.proven or stopped()) and (piece := next(pieces, None)):
-                yield piece
+            while not (strategy.proven or stopped(set_up)) and (piece := next(pieces, None)):
+                yield partial(if_time, piece)
 
         # Without a fixed amount of work there is nothing to repeat, so every worker may have a piece.
         ahead = strategy.ahead if budget is not None else max(strategy.ahead, threads)

@@ -4,13 +4,30 @@ import numpy as np
 
 cimport cython
 
-from fastplan._kernels.common cimport NEVER, index_t, later, tick_t
+from fastplan._kernels.common cimport NEVER, index_t, later, prefetch, tick_t
 from fastplan._kernels.heaps cimport Entry, Heaps, key_of
+
+
+cdef struct Task:
+    # All that the usual task needs, in one cache line: large shops visit their tasks in no order.
+    tick_t ready
+    tick_t start  # -1 until it is placed
+    tick_t key  # its priority
+    tick_t time  # of its choice, or of its first until it has chosen
+    index_t machine  # likewise
+    index_t choice  # -1 until it has chosen
+    index_t waits_for
+    index_t choice_first
+    index_t choice_end
+    index_t follower  # the first that waits for it
+    index_t next_first
+    index_t next_end
 
 
 @cython.final
 cdef class Dispatcher:
-    cdef const index_t[::1] next_first, next_task, choice_first, choice_machine
+    cdef Task[::1] task
+    cdef const index_t[::1] next_task, choice_machine
     cdef const tick_t[::1] choice_time, urgent_at
     cdef const double[::1] priority
     cdef double patience
@@ -24,18 +41,14 @@ cdef class Dispatcher:
     # A task waits in the queue of each machine that can do it, and a queue drops it lazily once it has gone elsewhere.
     # Queue `machine` holds urgent tasks, and queue `machines + machine` those that have not reached urgent_at.
     cdef Heaps queues
-    cdef index_t[::1] waits_for
-    cdef tick_t[::1] ready, free
+    cdef tick_t[::1] free
     cdef tick_t[::1] promised  # by machine: the work of tasks that passed up another machine to wait for this one
 
-    cdef index_t[::1] order, choice
-    cdef tick_t[::1] start
+    cdef index_t[::1] order
     cdef index_t placed
 
     def __init__(self, tasks, priority=None, urgent_at=None, double patience=0):
-        self.next_first, self.next_task = tasks.next_first, tasks.next_task
-        self.choice_first, self.choice_machine = tasks.choice_first, tasks.choice_machine
-        self.choice_time = tasks.choice_time
+        self.next_task, self.choice_machine, self.choice_time = tasks.next_task, tasks.choice_machine, tasks.choice_time
         self.tasks, self.machines = len(tasks.release), len(tasks.available)
         self.by_arrival = priority is None
         self.priority, self.urgent_at, self.patience = priority, urgent_at, patience
@@ -44,18 +57,27 @@ cdef class Dispatcher:
         self.queues = Heaps(np.tile(capacity, 2 if patience else 1))
         self.events = Heaps([self.tasks + self.machines])
         self.has_turn = np.zeros(self.machines, np.uint8)
-        self.waits_for = np.bincount(tasks.next_task, minlength=self.tasks).astype(np.int32)
-        self.ready, self.free = tasks.release.copy(), tasks.available.copy()
-        self.promised = np.zeros(self.machines, np.int64)
+        self.free, self.promised = tasks.available.copy(), np.zeros(self.machines, np.int64)
         self.order = np.empty(self.tasks, np.int32)
-        self.choice = np.full(self.tasks, -1, np.int32)
-        self.start = np.full(self.tasks, -1, np.int64)
+        room = np.empty((self.tasks + 1) * sizeof(Task), np.uint8)
+        self.task = room[-room.ctypes.data % 64:][:self.tasks * sizeof(Task)].view("i8,i8,i8,i8,i4,i4,i4,i4,i4,i4,i4,i4")
+        self.load(tasks.release, tasks.choice_first, tasks.next_first)
 
-        cdef index_t task
+    cdef void load(self, const tick_t[::1] release, const index_t[::1] choice_first, const index_t[::1] next_first):
+        cdef index_t task, choice, link
         with nogil:
             for task in range(self.tasks):
-                if self.waits_for[task] == 0:
-                    self.events.push(0, self.ready[task], task)
+                choice, link = choice_first[task], next_first[task]
+                self.task[task] = Task(
+                    release[task], -1, 0 if self.by_arrival else key_of(self.priority[task]),
+                    self.choice_time[choice], self.choice_machine[choice], -1, 0, choice, choice_first[task + 1],
+                    self.next_task[link] if link < next_first[task + 1] else task, link, next_first[task + 1],
+                )
+            for link in range(self.next_task.shape[0]):
+                self.task[self.next_task[link]].waits_for += 1
+            for task in range(self.tasks):
+                if self.task[task].waits_for == 0:
+                    self.events.push(0, release[task], task)
 
     def run(self, Py_ssize_t events):
         """Handles up to this many events, and tells whether every task is placed."""
@@ -71,20 +93,33 @@ cdef class Dispatcher:
         return self.events.size[0] == 0
 
     def result(self):
-        return np.asarray(self.order)[:self.placed], np.asarray(self.choice), np.asarray(self.start)
+        """The order of placing, and each task's choice and start."""
+        cdef index_t[::1] choice = np.empty(self.tasks, np.int32)
+        cdef tick_t[::1] start = np.empty(self.tasks, np.int64)
+        cdef index_t task
+        with nogil:
+            for task in range(self.tasks):
+                choice[task], start[task] = self.task[task].choice, self.task[task].start
+        return np.asarray(self.order)[:self.placed], np.asarray(choice), np.asarray(start)
 
     cdef inline void arrive(self, index_t task, tick_t now) noexcept nogil:
-        cdef index_t choice = self.choice_first[task], machine
-        if self.choice_machine[choice] < 0:
-            self.place(task, choice, now)
+        cdef Task* it = &self.task[task]
+        cdef index_t choice
+        if it.machine < 0:
+            it.choice = it.choice_first
+            self.place(task, now)
             return
-        for choice in range(self.choice_first[task], self.choice_first[task + 1]):
-            machine = self.choice_machine[choice]
-            if self.patience:
-                self.queues.push(self.machines + machine, key_of(self.early_priority(task, 0)), task)
-            else:
-                self.queues.push(machine, now if self.by_arrival else key_of(self.priority[task]), task)
-            self.give_turn(machine, now)
+        self.join_queue(task, it.machine, now)
+        for choice in range(it.choice_first + 1, it.choice_end):
+            self.join_queue(task, self.choice_machine[choice], now)
+
+    cdef inline void join_queue(self, index_t task, index_t machine, tick_t now) noexcept nogil:
+        if self.patience:
+            self.queues.push(self.machines + machine, key_of(self.early_priority(task, 0)), task)
+        else:
+            self.queues.push(machine, now if self.by_arrival else self.task[task].key, task)
+        prefetch(&self.task[task] + 1)
+        self.give_turn(machine, now)
 
     cdef inline void give_turn(self, index_t machine, tick_t now) noexcept nogil:
         if not self.has_turn[machine]:
@@ -92,22 +127,31 @@ cdef class Dispatcher:
             self.events.push(0, later(now, self.free[machine]), self.tasks + machine)
 
     cdef inline void take_turn(self, index_t machine, tick_t now) noexcept nogil:
-        cdef index_t task, choice
+        cdef index_t task
+        cdef Task* it
         self.has_turn[machine] = False
         while self.has_queue(machine):
             task = self.most_urgent(machine, now)
-            if self.start[task] >= 0:
+            it = &self.task[task]
+            if it.start >= 0:
                 continue
-            choice = self.choice[task]
-            if choice < 0:
-                choice = self.choice[task] = self.soonest_choice(task, machine, now)
-                self.promised[self.choice_machine[choice]] += self.choice_time[choice]
-            if self.choice_machine[choice] == machine:
-                self.promised[machine] -= self.choice_time[choice]
-                self.free[machine] = self.place(task, choice, now)
+            if it.choice < 0:
+                self.choose(it, machine, now)
+            if it.machine == machine:
+                self.promised[machine] -= it.time
+                self.free[machine] = self.place(task, now)
                 if self.has_queue(machine):
                     self.give_turn(machine, now)
+                    self.foresee(machine)
                 return
+
+    cdef inline void foresee(self, index_t machine) noexcept nogil:
+        """Fetches the task that the machine will probably take next, and its follower, which usually lies beside it."""
+        cdef Task* likely
+        if self.queues.size[machine] > 0:
+            likely = &self.task[self.queues.top(machine).item]
+            prefetch(likely)
+            prefetch(likely + 1)
 
     cdef inline bint has_queue(self, index_t machine) noexcept nogil:
         return self.queues.size[machine] > 0 or (self.patience != 0 and self.queues.size[self.machines + machine] > 0)
@@ -124,34 +168,35 @@ cdef class Dispatcher:
                 if self.queues.size[machine] == 0 or key_of(self.early_priority(task, now)) < self.queues.top(machine).key:
                     return self.queues.pop(early).item
                 break
-            self.queues.push(machine, key_of(self.priority[task]), self.queues.pop(early).item)
+            self.queues.push(machine, self.task[task].key, self.queues.pop(early).item)
         return self.queues.pop(machine).item
 
-    cdef inline index_t soonest_choice(self, index_t task, index_t offered, tick_t now) noexcept nogil:
-        """The choice that should end first. A tie goes to the machine whose turn it is."""
-        cdef index_t choice, machine, best = self.choice_first[task]
+    cdef inline void choose(self, Task* it, index_t offered, tick_t now) noexcept nogil:
+        """Settles on the choice that should end first. A tie goes to the machine whose turn it is."""
+        cdef index_t choice, machine
         cdef tick_t end, soonest = NEVER
-        if best + 1 == self.choice_first[task + 1]:
-            return best
-        for choice in range(self.choice_first[task], self.choice_first[task + 1]):
-            machine = self.choice_machine[choice]
-            end = later(now, self.free[machine]) + self.choice_time[choice]
-            if machine != offered:
-                end += self.promised[machine]
-            if end < soonest or (end == soonest and machine == offered):
-                soonest, best = end, choice
-        return best
+        it.choice = it.choice_first
+        if it.choice_end > it.choice_first + 1:
+            for choice in range(it.choice_first, it.choice_end):
+                machine = self.choice_machine[choice]
+                end = later(now, self.free[machine]) + self.choice_time[choice]
+                if machine != offered:
+                    end += self.promised[machine]
+                if end < soonest or (end == soonest and machine == offered):
+                    soonest, it.choice, it.machine, it.time = end, choice, machine, self.choice_time[choice]
+        self.promised[it.machine] += it.time
 
-    cdef inline tick_t place(self, index_t task, index_t choice, tick_t start) noexcept nogil:
-        cdef tick_t end = start + self.choice_time[choice]
+    cdef inline tick_t place(self, index_t task, tick_t start) noexcept nogil:
+        cdef Task* it = &self.task[task]
+        cdef tick_t end = start + it.time
         cdef index_t link, follower
         self.order[self.placed] = task
         self.placed += 1
-        self.choice[task], self.start[task] = choice, start
-        for link in range(self.next_first[task], self.next_first[task + 1]):
-            follower = self.next_task[link]
-            self.ready[follower] = later(self.ready[follower], end)
-            self.waits_for[follower] -= 1
-            if self.waits_for[follower] == 0:
-                self.events.push(0, self.ready[follower], follower)
+        it.start = start
+        for link in range(it.next_first, it.next_end):
+            follower = it.follower if link == it.next_first else self.next_task[link]
+            self.task[follower].ready = later(self.task[follower].ready, end)
+            self.task[follower].waits_for -= 1
+            if self.task[follower].waits_for == 0:
+                self.events.push(0, self.task[follower].ready, follower)
         return end
