@@ -44,7 +44,7 @@ clean:
 	$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("fastplan needs Python 3.11 or later: set PYTHON")'
 	$(PYTHON) -m venv .venv
 	$(INSTALL) 'setuptools>=77' 'Cython>=3.1'
-	$(INSTALL) --no-build-isolation -e .
+	$(INSTALL) --no-build-isolation -e '.[excel,plot]'
 	touch $@
 
 .venv/built: .venv/installed setup.py $(KERNELS)

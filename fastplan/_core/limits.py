@@ -22,4 +22,7 @@ MACHINES = Limit(1_000_000, "machines")
 OPERATIONS = Limit(20_000_000, "operations")
 CHOICES = Limit(50_000_000, "pairs of an operation and a machine that can do it")
 TICKS = Limit(2**61, "ticks of time")  # a head, a duration and a tail still add up within int64
+CALENDAR_DAYS = Limit(365_000, "days that a plan with a calendar may span")
+CHANGEOVER_PAIRS = Limit(50_000_000, "pairs of families in the changeover tables")
+SAMPLES = Limit(100_000_000, "samples")
 WORKERS = Limit(1024, "workers")

@@ -1,6 +1,6 @@
 """The result: when and where each operation runs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from fastplan._core.files import FilePath
 from fastplan._core.frozen import Floats, Frozen, Indexes
+from fastplan.shop._clock import Clock
 from fastplan.shop._write_schedule import write_schedule
 
 
@@ -43,6 +44,9 @@ class Schedule(Frozen):
     unfinished: tuple[str, ...] = ()
     """The jobs that a horizon cut short."""
     horizon: float | None = None
+    now: float | None = None
+    """When it was replanned. What starts earlier is the past, and was kept as it was."""
+    _clock: Clock = field(default_factory=Clock)
 
     def table(self) -> dict[str, NDArray[Any]]:
         """The entries as columns, with names in place of indexes. A step without a machine has ""."""
