@@ -3,27 +3,15 @@
 import csv
 import io
 from array import array
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import islice
-from typing import Any
 
-from numpy.typing import NDArray
-
-from fastplan._core.columns import blocks_of_cells
 from fastplan._core.errors import InputError
 from fastplan._core.table import Table
 
 _DELIMITERS = ",;\t|"
 _MOST_LINES_ABOVE_HEADER = 100
 _GUARDED = ("=", "+", "-", "@", "'")  # a spreadsheet would take such text for a formula, or drop the mark
-
-
-def csv_blocks(columns: Mapping[str, NDArray[Any]]) -> Iterator[bytes]:
-    """The table as UTF-8, a block of rows at a time. Floats read back exactly."""
-    yield _encoded([list(columns)])
-    for block in blocks_of_cells(columns):
-        guarded = [[*map(_guard, cells)] if isinstance(cells[0], str) else cells for cells in block]
-        yield _encoded(zip(*guarded, strict=True))
 
 
 def parse_csv(text: str, source: str, required: Sequence[str], optional: Sequence[str] = ()) -> Table:
@@ -46,16 +34,6 @@ def parse_csv(text: str, source: str, required: Sequence[str], optional: Sequenc
     columns = {name: _unguarded(cells[index :: len(present)]) for index, name in enumerate(present)}
     columns |= {name: [""] * len(row_lines) for name in optional if name not in columns}
     return Table(source, columns, row_lines, "," if delimiter == ";" else ".")
-
-
-def _encoded(rows: Any) -> bytes:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(rows)
-    return text.getvalue().encode()
-
-
-def _guard(text: str) -> str:
-    return "'" + text if text.startswith(_GUARDED) else text
 
 
 def _unguarded(cells: list[str]) -> list[str]:

@@ -25,4 +25,7 @@ TICKS = Limit(2**61, "ticks of time")  # a head, a duration and a tail still add
 CALENDAR_DAYS = Limit(365_000, "days that a plan with a calendar may span")
 CHANGEOVER_PAIRS = Limit(50_000_000, "pairs of families in the changeover tables")
 SAMPLES = Limit(100_000_000, "samples")
+SHEET_ROWS = Limit(1_048_575, "rows below the header of an Excel sheet")
+SHEET_COLUMNS = Limit(16_384, "columns in an Excel sheet")
+CELL_CHARACTERS = Limit(32_767, "characters in an Excel cell")
 WORKERS = Limit(1024, "workers")

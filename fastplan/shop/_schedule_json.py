@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Literal
 
 import msgspec
 
-from fastplan._core.columns import blocks_of_cells
 from fastplan._core.errors import InputError
 from fastplan._core.wording import excerpt, plain
+from fastplan._core.writing.cells import blocks_of_cells
 
 if TYPE_CHECKING:
     from fastplan.shop._schedule import Schedule

@@ -22,7 +22,7 @@ def check_schedule_path(path: FilePath) -> None:
 
 
 def _csv(schedule: "Schedule") -> Iterator[bytes]:
-    from fastplan._core.csv_format import csv_blocks
+    from fastplan._core.writing import csv_blocks
 
     return csv_blocks(schedule.table())
 

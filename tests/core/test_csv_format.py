@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from fastplan import InputError
-from fastplan._core.csv_format import csv_blocks, parse_csv
+from fastplan._core.csv_format import parse_csv
+from fastplan._core.writing import csv_blocks
 
 
 def times(text):

@@ -1,0 +1,89 @@
+import json
+import sys
+import tempfile
+from datetime import date, datetime, time
+
+import numpy as np
+import openpyxl
+import pytest
+
+from fastplan import InputError
+from fastplan._core.files import write_whole
+from fastplan._core.writing import Sheet, check_table_path, csv_blocks, json_blocks, workbook_blocks
+
+MIXED = {
+    "name": ["=1+1", 7.0, None],
+    "time": np.array([0.5, np.nan, 3]),
+    "at": np.array(["2026-03-02T08:00", "NaT", "2026-03-03"], "datetime64[ns]"),
+}
+
+
+@pytest.fixture
+def written(tmp_path):
+    def write(*sheets):
+        write_whole(tmp_path / "book.xlsx", workbook_blocks(sheets))
+        return openpyxl.load_workbook(tmp_path / "book.xlsx")
+
+    return write
+
+
+def test_csv_guards_text_and_leaves_gaps_empty():
+    expected = "name,time,at\n'=1+1,0.5,2026-03-02 08:00:00\n7,,\n,3,2026-03-03 00:00:00\n"
+    assert b"".join(csv_blocks(MIXED)).decode() == expected
+
+
+def test_json_holds_facts_and_tables():
+    found = json.loads(b"".join(json_blocks({"format": "x/1"}, {"rows": MIXED, "none": {"name": []}})))
+    assert (found["format"], found["none"]) == ("x/1", [])
+    assert found["rows"][:2] == [
+        {"name": "=1+1", "time": 0.5, "at": "2026-03-02T08:00:00"},
+        {"name": 7, "time": None, "at": None},
+    ]
+
+
+def test_text_stays_text_in_a_workbook(written):
+    names = ["=1+1", "{=A1}", "007", "1e3", "https://example.com", "<r>a&b</r>", " Вал ", "'a", "TRUE", "two\nlines"]
+    (cells,) = written(Sheet("names", {"=name": names}))["names"].columns
+    assert [cell.value for cell in cells] == ["=name", *names]
+    assert {(cell.data_type, cell.hyperlink) for cell in cells} == {("s", None)}
+
+
+def test_numbers_and_dates_come_back_exactly(written):
+    kept = [0.1 + 0.2, 1 / 3, 5e-324, 1e300, 2**53, True, None, datetime(2026, 3, 2, 8, 30, 5), time(8, 15)]
+    (cells,) = written(Sheet("a", {"value": [*kept, 2**60 + 1, np.inf, date(1800, 1, 1)]}))["a"].columns
+    assert [cell.value for cell in cells[1:]] == [*kept, str(2**60 + 1), "inf", "1800-01-01"]
+
+
+def test_sheets_are_formatted(written):
+    first = Sheet("first", MIXED, formats={"time": "0.00"}, sections=[0, 2], page_per_section=True, marked=[1])
+    book = written(first, Sheet("empty", {"name": []}))
+    page = book["first"]
+    assert book.sheetnames == ["first", "empty"]
+    assert (page.freeze_panes, page.auto_filter.ref, page["A1"].font.b) == ("A2", "A1:C4", True)
+    assert (page["B2"].number_format, page["C2"].is_date, page["A4"].border.top.style) == ("0.00", True, "thin")
+    assert page.column_dimensions["C"].width > len("2026-03-02 08:00")
+    assert [each.id for each in page.row_breaks.brk] == [3]
+    assert page["A3"].fill.fgColor.rgb != page["A2"].fill.fgColor.rgb
+
+
+@pytest.mark.parametrize(
+    ("sheet", "message"),
+    [
+        (Sheet("big", {"n": np.zeros(2**20)}), "sheet 'big': 1,048,576 rows"),
+        (Sheet("long", {"note": ["a", "b" * 32_768]}), "sheet 'long', row 3, column note: 32,768 characters"),
+        (Sheet("a/b", {"n": [1]}), "cannot write the workbook"),
+    ],
+)
+def test_what_excel_cannot_hold_is_refused_and_leaves_nothing(tmp_path, monkeypatch, written, sheet, message):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    (tmp_path / "book.xlsx").write_text("old")
+    with pytest.raises(InputError, match=message):
+        written(sheet)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_missing_extra_is_named_early(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "xlsxwriter", None)
+    check_table_path(tmp_path / "plan.CSV")
+    with pytest.raises(InputError, match="'excel' extra"):
+        check_table_path(tmp_path / "plan.xlsx")
