@@ -1,6 +1,6 @@
 """Machine-shop scheduling: read a shop, `dispatch` or `solve` it, and `check` the result."""
 
-from fastplan.shop._check import check
+from fastplan.shop._checker import Violation, check
 from fastplan.shop._dispatch import dispatch
 from fastplan.shop._objective import OBJECTIVES
 from fastplan.shop._read import read
@@ -9,7 +9,6 @@ from fastplan.shop._rules import RULES
 from fastplan.shop._schedule import Schedule
 from fastplan.shop._shop import Shop
 from fastplan.shop._solve import solve
-from fastplan.shop._violation import Violation
 
 __all__ = [
     "OBJECTIVES",

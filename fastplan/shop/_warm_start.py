@@ -6,7 +6,7 @@ from fastplan._core.errors import InputError
 from fastplan._core.frozen import Indexes
 from fastplan._core.options import instance_of
 from fastplan._kernels.shop.precedence import order_by
-from fastplan.shop._check import check
+from fastplan.shop._checker import check
 from fastplan.shop._schedule import Schedule
 from fastplan.shop._shop import Shop
 

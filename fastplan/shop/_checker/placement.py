@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -9,11 +10,11 @@ from numpy.typing import NDArray
 
 from fastplan._core.frozen import Floats
 from fastplan._core.wording import plain
+from fastplan.shop._checker.tolerance import Mask
+from fastplan.shop._checker.violation import Kind, Violation
 from fastplan.shop._plant import Plant
 from fastplan.shop._schedule import Schedule
-from fastplan.shop._violation import Kind, Violation
 
-Mask: TypeAlias = NDArray[np.bool_]
 Positions: TypeAlias = NDArray[np.intp]
 
 UNKNOWN = -2  # an index that names nothing; a machine of -1 means "needs none"
@@ -34,6 +35,66 @@ class Placement:
     changeover: Floats
     start: Floats
     end: Floats
+
+    @cached_property
+    def choice(self) -> Positions:
+        """Each operation's choice among the plant's, or -1 if its machine cannot do it."""
+        operations = self.plant.operations
+        owner = np.repeat(np.arange(len(operations.job)), np.diff(operations.first))
+        chosen = np.flatnonzero(operations.choice_machine == self.machine[owner])
+        choice = np.full(len(operations.job), -1)
+        choice[owner[chosen]] = chosen
+        return choice
+
+    @cached_property
+    def leader(self) -> Positions:
+        """The operation that stands for each one's joint: the first member with an entry. Itself, outside a joint."""
+        joint = self.plant.operations.joint
+        leader, members = np.arange(len(joint)), np.flatnonzero(joint >= 0)
+        members = members[np.argsort(~self.listed[members], kind="stable")]
+        _, first, which = np.unique(joint[members], return_index=True, return_inverse=True)
+        leader[members] = members[first][which]
+        return leader
+
+    @cached_property
+    def needed(self) -> Floats:
+        """The time that each operation, or its joint, takes on its machine. NaN if that cannot do it."""
+        operations = self.plant.operations
+        time = operations.choice_time
+        if (operations.joint >= 0).any():
+            # Members list the same machines in the same order, so each choice has its like among the leader's.
+            to_leader = operations.first[self.leader] - operations.first[:-1]
+            like = np.arange(len(time)) + np.repeat(to_leader, np.diff(operations.first))
+            longest = np.zeros(len(time))
+            np.maximum.at(longest, like, time)
+            time = longest[like]
+        return np.where(self.choice >= 0, time[self.choice], np.nan)
+
+    @cached_property
+    def queue(self) -> Positions:
+        """What holds a machine, by machine and then by time. A joint is there once, and nothing of length zero."""
+        leader, machine = self.leader, self.machine
+        follows = (leader != np.arange(len(leader))) & (machine == machine[leader])
+        order = np.flatnonzero((machine >= 0) & (self.needed != 0) & (self.end >= self.start) & ~follows)
+        order = order[np.lexsort((self.end[order], self.start[order]))]
+        narrow = np.min_scalar_type(len(self.plant.machines.names))  # NumPy sorts up to 16 bits by radix
+        return order[np.argsort(machine[order].astype(narrow), kind="stable")]
+
+    def stretch_of(self, machine: int) -> slice:
+        """The machine's part of the queue."""
+        return slice(*self._queue_first[machine : machine + 2])
+
+    @cached_property
+    def _queue_first(self) -> Positions:
+        return np.searchsorted(self.machine[self.queue], np.arange(len(self.plant.machines.names) + 1))
+
+    def machine_label(self, machine: int) -> str:
+        if machine < 0:
+            return "no machine" if machine == -1 else "an unknown machine"
+        return f"machine {self.plant.machines.names[machine]!r}"
+
+    def span(self, operation: int) -> str:
+        return f"from {plain(self.start[operation])} to {plain(self.end[operation])}"
 
     def name(self, operation: int) -> str:
         return _name(*self._job_and_step(operation))
@@ -56,21 +117,22 @@ def where(mask: Mask) -> list[int]:
 def malformations(schedule: Schedule) -> Iterator[Violation]:
     """What keeps the entries from being read at all."""
     lengths = {}
-    for name in _COLUMNS:
+    for name in (*_COLUMNS, "downtime_start"):
         try:
             column = np.asarray(getattr(schedule, name))
         except ValueError:  # ragged
             column = np.array(None)
         if column.ndim != 1 or column.dtype.kind not in "iuf":
             yield Violation("malformed", f"{name} is not a one-dimensional array of numbers")
-        else:
+        elif name in _COLUMNS:
             lengths[name] = len(column)
     if len(set(lengths.values())) > 1:
         found = ", ".join(f"{name} {length:,}" for name, length in lengths.items())
         yield Violation("malformed", f"the arrays differ in length: {found}")
-    for name in ("makespan", "objective", "lower_bound", "horizon"):
+    for name in ("makespan", "objective", "lower_bound", "horizon", "now"):
         value = getattr(schedule, name)
-        if not isinstance(value, int | float | np.integer | np.floating) and (name, value) != ("horizon", None):
+        unset = value is None and name in ("horizon", "now")
+        if not unset and not isinstance(value, int | float | np.integer | np.floating):
             yield Violation("malformed", f"{name} is not a number")
 
 

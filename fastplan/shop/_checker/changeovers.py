@@ -1,0 +1,43 @@
+"""Changeovers are stated rightly, and there is working time for them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fastplan._core.wording import plain
+from fastplan.shop._checker.calendars import OpenTime
+from fastplan.shop._checker.gaps import due_changeovers, gaps_of
+from fastplan.shop._checker.placement import Placement, where
+from fastplan.shop._checker.stops import Stops
+from fastplan.shop._checker.tolerance import before, tolerance
+from fastplan.shop._checker.violation import Violation
+
+
+def stated_changeovers(placement: Placement) -> Iterator[Violation]:
+    if not placement.plant.changeovers and not placement.changeover.any():
+        return
+    due = due_changeovers(placement)
+    for at in where(np.abs(placement.changeover - due) > tolerance(due)):
+        problem = f"has a changeover of {plain(placement.changeover[at])}, but needs {plain(due[at]) or 'none'}"
+        yield placement.violation("changeover", at, problem)
+
+
+def room_for_changeovers(placement: Placement, open_time: OpenTime, stops: Stops) -> Iterator[Violation]:
+    if not placement.plant.changeovers:
+        return
+    queue, all_gaps = placement.queue, gaps_of(placement)
+    for machine in np.unique(placement.machine[queue[all_gaps.changeover > 0]]).tolist():
+        part = placement.stretch_of(machine)
+        gaps = all_gaps[part]
+        room = open_time.of_machine(machine).between_outside(gaps.start, gaps.end, *stops.on(machine))
+        # An overlap, and a time that no calendar reaches, are reported as such.
+        judged = ~before(gaps.end, gaps.start)
+        if placement.plant.machines.calendar[machine] >= 0:
+            judged &= gaps.end <= open_time.reach
+        for index in where(judged & (gaps.changeover > 0) & (gaps.changeover - room > tolerance(gaps.end))):
+            problem = (
+                f"needs a changeover of {plain(gaps.changeover[index])}, but {placement.machine_label(machine)} has "
+                f"{plain(round(room[index], 7))} of working time from {plain(gaps.start[index])} "
+                f"to the start at {plain(gaps.end[index])}"
+            )
+            yield placement.violation("changeover", queue[part][index], problem)

@@ -1,0 +1,52 @@
+"""Downtimes stay within their leeway, and operations keep clear of them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fastplan._core.wording import counted, plain
+from fastplan.shop._checker.calendars import OpenTime
+from fastplan.shop._checker.leeway import find_starts
+from fastplan.shop._checker.machines import longest_so_far
+from fastplan.shop._checker.placement import Placement, where
+from fastplan.shop._checker.stops import Stops, start_window
+from fastplan.shop._checker.tolerance import before, tolerance
+from fastplan.shop._checker.violation import Violation
+
+
+def stops_of(placement: Placement, open_time: OpenTime) -> Stops:
+    """Where the schedule puts the downtimes. If it doesn't say, where they suit it best."""
+    downtimes, stated = placement.plant.downtimes, np.asarray(placement.schedule.downtime_start, np.float64)
+    return Stops(downtimes, stated if len(stated) == len(downtimes.start) else find_starts(placement, open_time))
+
+
+def stated_downtimes(placement: Placement) -> Iterator[Violation]:
+    downtimes, stated = placement.plant.downtimes, np.asarray(placement.schedule.downtime_start, np.float64)
+    if len(stated) != len(downtimes.start):
+        if len(stated):
+            problem = f"the schedule places {counted(len(stated), 'downtime')}"
+            yield Violation("downtime", f"{problem}, but the shop has {len(downtimes.start):,}")
+        return
+    earliest, latest = start_window(downtimes)
+    astray = ~np.isfinite(stated) | before(stated, earliest) | before(latest, stated)
+    for row in where(astray & (downtimes.duration > 0)):
+        machine = placement.plant.machines.names[downtimes.machine[row]]
+        low, high = plain(earliest[row]), plain(latest[row])
+        allowed = f"at {low}" if low == high else f"between {low} and {high}"
+        message = f"downtime {row + 1} of machine {machine!r} is put at {plain(stated[row])}, but must start {allowed}"
+        yield Violation("downtime", message, machine=machine)
+
+
+def clear_of_downtime(placement: Placement, stops: Stops) -> Iterator[Violation]:
+    for machine, rows in stops.rows.items():
+        queue = placement.queue[placement.stretch_of(machine)]
+        start, end = placement.start[queue], placement.end[queue]
+        down_until, holder = longest_so_far(stops.end[rows])
+        last_begun = np.searchsorted(stops.start[rows], end - tolerance(end)) - 1
+        for index in where((last_begun >= 0) & before(start, down_until[last_begun])):
+            row = rows[holder[last_begun[index]]]
+            problem = (
+                f"runs {placement.span(queue[index])}, but {placement.machine_label(machine)} is down "
+                f"from {plain(stops.start[row])} to {plain(stops.end[row])}"
+            )
+            yield placement.violation("downtime", queue[index], problem)

@@ -1,0 +1,26 @@
+"""A plant's downtimes, at the places where a schedule has them."""
+
+import numpy as np
+
+from fastplan._core.frozen import Floats
+from fastplan.shop._checker.placement import Positions
+from fastplan.shop._plant import Downtimes
+
+
+class Stops:
+    def __init__(self, downtimes: Downtimes, start: Floats) -> None:
+        self.start, self.end = start, start + downtimes.duration
+        rows = np.flatnonzero((downtimes.duration > 0) & np.isfinite(start))
+        rows = rows[np.lexsort((start[rows], downtimes.machine[rows]))]
+        machines, firsts = np.unique(downtimes.machine[rows], return_index=True)
+        self.rows: dict[int, Positions] = dict(zip(machines.tolist(), np.split(rows, firsts)[1:], strict=True))
+        """The rows of the downtime table that stop each machine, by start."""
+
+    def on(self, machine: int) -> tuple[Floats, Floats]:
+        rows = self.rows.get(machine, np.empty(0, np.intp))
+        return self.start[rows], self.end[rows]
+
+
+def start_window(downtimes: Downtimes) -> tuple[Floats, Floats]:
+    earliest = downtimes.start - downtimes.leeway
+    return np.where(downtimes.start < 0, earliest, np.maximum(earliest, 0)), downtimes.start + downtimes.leeway
