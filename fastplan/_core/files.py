@@ -17,6 +17,7 @@ FilePath: TypeAlias = str | os.PathLike[str]
 _BLOCK = 2**20
 _ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
 _BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),  # first, because it starts with UTF-16's mark
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -37,9 +38,15 @@ def path_name(path: FilePath) -> str:
 def read_text(path: FilePath) -> str:
     """The text of a file, or of the one file in a zip, with every line end turned into a line feed."""
     source = path_name(path)
-    data = read_bytes(path)
-    if data.startswith(_ZIP_MARKS):
-        data = _unzip(data, source)
+    return text_in(unpacked(read_bytes(path), source), source)
+
+
+def unpacked(data: bytes, source: str) -> bytes:
+    """The one file in a zip, or else the data as it is."""
+    return _unzip(data, source) if data.startswith(_ZIP_MARKS) else data
+
+
+def text_in(data: bytes, source: str) -> str:
     text = decode(data).rstrip("\x1a")  # the end-of-file mark of DOS
     if "\0" in text:
         raise InputError(f"{source}: expected text in UTF-8 or UTF-16, or a zip of it, but the file is binary")
@@ -60,7 +67,7 @@ def decode(data: bytes) -> str:
 
     Bytes of any other encoding become U+FFFD: harmless in a comment, and never taken for a number or a known name.
     """
-    return data.decode(_encoding(data), errors="replace").lstrip("\ufeff")
+    return data.decode(unicode_encoding(data), errors="replace").lstrip("\ufeff")
 
 
 def check_writable(path: FilePath) -> None:
@@ -146,7 +153,8 @@ def _is_clutter(member: str) -> bool:
     return "__MACOSX" in parts or parts[-1] in ("", ".DS_Store") or parts[-1].startswith("._")
 
 
-def _encoding(data: bytes) -> str:
+def unicode_encoding(data: bytes) -> str:
+    """The form of Unicode that the data has, if it has any."""
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding

@@ -17,6 +17,10 @@ class Limit:
 
 
 FILE_BYTES = Limit(256 * 2**20, "bytes")  # of a file, and of what a zip unpacks to
+TABLE_ROWS = Limit(50_000_000, "rows")
+TABLE_CELLS = Limit(200_000_000, "cells")
+SHEET_CELLS = Limit(20_000_000, "cells from A1 to the last row and column in use")
+WORKBOOK_ITEMS = Limit(1_000_000, "sheets or cell styles")
 JOBS = Limit(5_000_000, "jobs")
 MACHINES = Limit(1_000_000, "machines")
 OPERATIONS = Limit(20_000_000, "operations")
@@ -28,4 +32,5 @@ SAMPLES = Limit(100_000_000, "samples")
 SHEET_ROWS = Limit(1_048_575, "rows below the header of an Excel sheet")
 SHEET_COLUMNS = Limit(16_384, "columns in an Excel sheet")
 CELL_CHARACTERS = Limit(32_767, "characters in an Excel cell")
+CHART_BARS = Limit(2_000_000, "operations in a chart")
 WORKERS = Limit(1024, "workers")

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from numpy.typing import ArrayLike
 
@@ -10,13 +10,50 @@ from fastplan.shop._from_arrays import plant_from_arrays
 from fastplan.shop._model import Model, compile_model
 from fastplan.shop._plant import Plant
 
+if TYPE_CHECKING:
+    from fastplan.shop._tables.schemas import Tidy
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Shop:
-    """A shop to schedule. It cannot be changed. Make one with `read` or `Shop.from_arrays`."""
+    """A shop to schedule. It cannot be changed. Make one with `read`, `Shop.from_tables` or `Shop.from_arrays`."""
 
     _plant: Plant
     _model: Model
+    _tables: "dict[str, Tidy] | None" = None  # what it was built from, for `write`
+
+    @classmethod
+    def from_tables(
+        cls,
+        *,
+        machines: Any,
+        routes: Any,
+        jobs: Any,
+        calendars: Any = None,
+        downtime: Any = None,
+        changeovers: Any = None,
+        settings: Any = None,
+        encoding: str | None = None,
+        dates: Literal["day-first", "month-first"] | None = None,
+    ) -> "Shop":
+        """A shop from the tables that docs/tables.md describes.
+
+        Each is a list of dicts, a dict of columns, a DataFrame, or the path of a CSV or xlsx file. `settings` may
+        also be a plain dict. `encoding` and `dates` are as for `read`. The inputs are copied.
+        Raises one `InputError` for all the faults that it finds, each with its table, row (from 1) and column.
+
+        >>> Shop.from_tables(
+        ...     machines={"name": ["saw"]},
+        ...     routes=[{"route": "shaft", "step": 10, "resource": "saw", "time": 0.5}],
+        ...     jobs={"name": ["A", "B"], "route": ["shaft", "shaft"], "quantity": [4, 6]},
+        ... ).job_names
+        ('A', 'B')
+        """
+        from fastplan.shop._tables.reading import from_arguments
+
+        tables = {"machines": machines, "routes": routes, "jobs": jobs, "calendars": calendars}
+        tables |= {"downtime": downtime, "changeovers": changeovers, "settings": settings}
+        return cls._from_plant(*from_arguments(tables, encoding, dates))
 
     @classmethod
     def from_arrays(cls, machines: ArrayLike | Sequence[Any], times: ArrayLike | Sequence[Any]) -> "Shop":
@@ -32,8 +69,8 @@ class Shop:
         return cls._from_plant(plant_from_arrays(machines, times))
 
     @classmethod
-    def _from_plant(cls, plant: Plant) -> "Shop":
-        return cls(plant, compile_model(plant))
+    def _from_plant(cls, plant: Plant, tables: "dict[str, Tidy] | None" = None) -> "Shop":
+        return cls(plant, compile_model(plant), tables)
 
     @property
     def machine_names(self) -> tuple[str, ...]:

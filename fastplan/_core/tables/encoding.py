@@ -1,0 +1,81 @@
+"""The encoding of text files: Unicode where it fits, or else one Windows code page for them all."""
+
+import re
+from collections.abc import Mapping
+
+from fastplan._core.errors import InputError
+from fastplan._core.files import unicode_encoding
+
+_ADVICE = "name it, as in encoding='cp1250' (on the command line, --encoding cp1250), or save the file as UTF-8"
+_ASCII = bytes(range(128))
+_SAMPLE = 2**20
+# Russian words are runs of high bytes, while a Western word has one here and there among ASCII letters.
+_CYRILLIC_PAIR = re.compile(rb"[\xc0-\xff](?=[\xc0-\xff])")
+_WESTERN_PAIR = re.compile(rb"[\xc0-\xff](?=[A-Za-z])|[A-Za-z](?=[\xc0-\xff])")
+_WESTERN_SIGNS = set("€£¥×÷½¼¾²³ºª¿¡Øø".encode("cp1252"))
+_WESTERN_WORDS = set("àÀéÉèÈåÅäÄöÖüÜóáí".encode("cp1252"))  # letters that may stand alone
+
+
+def check_encoding(encoding: object) -> None:
+    try:
+        if encoding is not None:
+            "a".encode(encoding)  # type: ignore[arg-type]
+    except (LookupError, TypeError, ValueError):
+        raise InputError(f"encoding: expected the name of an encoding, such as 'cp1250', got {encoding!r}") from None
+
+
+def decode_all(files: Mapping[str, bytes], encoding: str | None) -> dict[str, str]:
+    """Each file's text by its name, with line feeds for line ends. A byte-order mark overrules `encoding`."""
+    check_encoding(encoding)
+    chosen = {source: _plain_choice(source, data, encoding) for source, data in files.items()}
+    legacy = {source: files[source] for source, choice in chosen.items() if choice is None}
+    page = _code_page(legacy) if legacy else ""
+    return {source: _decode(source, data, chosen[source] or page) for source, data in files.items()}
+
+
+def _plain_choice(source: str, data: bytes, named: str | None) -> str | None:
+    """None for a file that needs a code page."""
+    unicode = unicode_encoding(data)
+    if unicode in ("utf-8-sig", "utf-16", "utf-32"):
+        return unicode
+    if named or unicode != "utf-8":
+        return named or unicode
+    if b"\0" in data:
+        raise InputError(f"{source}: expected text, but the file is binary")
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return None
+    return unicode
+
+
+def _code_page(files: Mapping[str, bytes]) -> str:
+    lines = (line for data in files.values() for line in data.splitlines() if not line.isascii())
+    sample = b"\n".join(lines)[:_SAMPLE]
+    cyrillic, western = len(_CYRILLIC_PAIR.findall(sample)), len(_WESTERN_PAIR.findall(sample))
+    if cyrillic != western:
+        return "cp1251" if cyrillic > western else "cp1252"
+    # There are no words to go by, only single letters and signs.
+    differing = {byte for byte in set(sample.translate(None, _ASCII)) if len(_readings(bytes([byte]))) > 1}
+    if differing <= _WESTERN_SIGNS:
+        return "cp1252"
+    if not cyrillic and differing - _WESTERN_SIGNS - _WESTERN_WORDS:
+        return "cp1251"
+    word = next(word for word in re.findall(rb"[^\s,;]+", sample) if differing & set(word))
+    readings = " or ".join(map(repr, _readings(word[:40])))
+    raise InputError(f"{', '.join(files)}: the encoding may be cp1251 or cp1252, which give {readings}; {_ADVICE}")
+
+
+def _readings(data: bytes) -> list[str]:
+    return list(dict.fromkeys(data.decode(page, "replace") for page in ("cp1251", "cp1252")))
+
+
+def _decode(source: str, data: bytes, encoding: str) -> str:
+    try:
+        text = data.decode(encoding).lstrip("\ufeff").rstrip("\x1a")  # the last is the end-of-file mark of DOS
+    except UnicodeError as error:
+        row = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(f"{source}, row {row}: the encoding is not {encoding}; {_ADVICE}") from None
+    if "\0" in text:
+        raise InputError(f"{source}: expected text, but the file is binary")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
