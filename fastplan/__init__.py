@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from fastplan._core.errors import FastplanError, InfeasibleError, InputError
 
 if _TYPE_CHECKING:
-    from fastplan import shop
+    from fastplan import plot, shop
 
-__all__ = ["FastplanError", "InfeasibleError", "InputError", "shop"]
+__all__ = ["FastplanError", "InfeasibleError", "InputError", "plot", "shop"]
 __version__ = "0.1.0"
 
 if _find_spec("fastplan._kernels") is None:

@@ -1,0 +1,107 @@
+"""What a chart shows. It knows nothing of shops, and is all that a renderer knows.
+
+Times are elapsed units. Rows count down from the top, and row r reaches from r to r + 1.
+"""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastplan._core.frozen import Floats
+from fastplan.plot._timeline import Timeline
+
+Mask: TypeAlias = NDArray[np.bool_]
+Positions: TypeAlias = NDArray[np.intp]
+ShadingStyle: TypeAlias = Literal["veil", "hatch"]
+
+
+@dataclass(frozen=True, eq=False)
+class Detail:
+    """A line of the description of each bar, or of each chain. NaN leaves the line out."""
+
+    name: str
+    kind: Literal["text", "number", "duration", "start", "end"]  # an end at midnight reads 24:00
+    values: Floats  # of text: indexes into `texts`
+    texts: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    names: tuple[str, ...]
+    section: Positions  # a line is drawn where it changes
+
+
+@dataclass(frozen=True, eq=False)
+class Bars:
+    """By chain, and then in the chain's order. A bar of length zero is drawn as a diamond."""
+
+    chain: Positions
+    row: Positions
+    lane: Positions  # a bar fills one of `lanes` equal strips of its row
+    lanes: Positions
+    lead: Floats  # where the thin bar before it starts; `start` for none
+    start: Floats
+    end: Floats
+    details: tuple[Detail, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Chains:
+    """Bars that follow one another, and share a name and a colour."""
+
+    names: tuple[str, ...]
+    flagged: Mask
+    deadline: Floats  # NaN for none
+    notes: tuple[str, ...]  # a few words beside the name
+    order: Positions  # those that most need attention come first
+    details: tuple[Detail, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Shading:
+    """Stretches of time that lie over some rows. They rise, and don't overlap."""
+
+    name: str
+    style: ShadingStyle
+    rows: Positions  # rising
+    start: Floats
+    end: Floats
+
+
+@dataclass(frozen=True)
+class Words:
+    """What the reader calls things."""
+
+    chain: str
+    flagged: str
+    deadline: str
+    lead: str
+    instant: str
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    title: str
+    summary: str
+    words: Words
+    timeline: Timeline
+    rows: Rows
+    bars: Bars
+    chains: Chains
+    shadings: tuple[Shading, ...]
+    moments: dict[str, float]  # named lines across all rows
+
+    def legend(self) -> dict[str, str]:
+        """The meaning of each kind of mark that the chart has."""
+        bars, words = self.bars, self.words
+        meanings = {
+            "flag": f"{words.flagged} {words.chain}".capitalize() if self.chains.flagged.any() else "",
+            "lead": words.lead if (bars.lead < bars.start).any() else "",
+            "instant": words.instant if (bars.start == bars.end).any() else "",
+        }
+        for style in "veil", "hatch":
+            names = dict.fromkeys(shading.name.lower() for shading in self.shadings if shading.style == style)
+            meanings[style] = " or ".join(names).capitalize()
+        return {mark: meaning for mark, meaning in meanings.items() if meaning}

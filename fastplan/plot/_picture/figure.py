@@ -1,0 +1,188 @@
+"""Laying a chart out on a sheet. Lengths are in points."""
+
+from dataclasses import dataclass
+from math import ceil
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fastplan._core.frozen import Floats
+from fastplan.plot._chart import Chart, ShadingStyle
+from fastplan.plot._picture.lettering import Lettering
+from fastplan.plot._picture.sheet import DOTS_IN_POINT, Sheet
+from fastplan.plot._picture.ticks import ticks
+from fastplan.plot._style import BAR_MARGIN, COLOURS, FLAG_HEIGHT, LEAD_HEIGHT, PALETTE, VEIL_OPACITY
+
+_WIDTH, _PADDING, _HEADER, _FOOTER = 960, 14, 74, 34
+_NAME_ROOM = 170
+_TEXT, _SMALL_TEXT = 9.5, 7.5
+_TALLEST = 2400  # all rows together: beyond this they get thinner, so that memory stays bounded
+_DOT = 1 / DOTS_IN_POINT
+_MOST_LABELS = 1500  # each takes matplotlib about a millisecond
+
+
+@dataclass(frozen=True)
+class _Frame:
+    """Where the rows lie on the sheet."""
+
+    chart: Chart
+    left: float
+    row_height: float
+    right: float = _WIDTH - _PADDING
+    top: float = _HEADER
+
+    @property
+    def bottom(self) -> float:
+        return self.top + len(self.chart.rows.names) * self.row_height
+
+    def x(self, time: ArrayLike) -> Floats:
+        return np.asarray(np.interp(np.asarray(time), self._span, (self.left, self.right)))
+
+    def y(self, row: ArrayLike) -> Floats:
+        return self.top + np.asarray(row, float) * self.row_height
+
+    def bar_edges(self) -> tuple[Floats, Floats, Floats, Floats]:
+        bars = self.chart.bars
+        height = (1 - 2 * BAR_MARGIN) / bars.lanes
+        left, top = self.x(bars.start), self.y(bars.row + BAR_MARGIN + bars.lane * height)
+        bottom = top + np.maximum(height * self.row_height, _DOT)
+        return left, np.maximum(self.x(bars.end), left + _DOT), top, bottom
+
+    @property
+    def _span(self) -> tuple[float, float]:
+        return self.chart.timeline.begin, self.chart.timeline.end
+
+
+def picture(chart: Chart, file_format: str) -> bytes:
+    names = chart.rows.names
+    lettering = Lettering([chart.title, *names, *chart.chains.names])
+    count = max(len(names), 1)
+    row_height = min(max(480 / count, 15), 30, _TALLEST / count)
+    named = range(0, len(names), ceil(_TEXT * 1.2 / row_height))
+    labels = {row: lettering.shortened(names[row], _TEXT, _NAME_ROOM) for row in named}
+    widest = max((lettering.width(label, _TEXT) for label in labels.values()), default=0)
+    frame = _Frame(chart, _PADDING + max(widest, 24) + 6, row_height)
+    sheet = Sheet(_WIDTH, ceil(frame.bottom) + _FOOTER, lettering)
+    for row, label in labels.items():
+        sheet.text(frame.left - 6, float(frame.y(row + 0.5)), label, _TEXT, align="right")
+    for draw in _heading, _grid, _bars, _shadings, _rules, _bar_marks, _bar_labels, _moments, _legend:
+        draw(sheet, frame, chart)
+    return sheet.saved(file_format)
+
+
+def _heading(sheet: Sheet, frame: _Frame, chart: Chart) -> None:
+    title = sheet.lettering.shortened(chart.title, 14, _WIDTH * 0.4)
+    sheet.text(_PADDING, 20, title, 14)
+    sheet.text(frame.right, 21, chart.summary, 10.5, "faint", "right")
+
+
+def _grid(sheet: Sheet, frame: _Frame, chart: Chart) -> None:
+    free_from = [0.0, 0.0]  # of each line of labels
+    for time, *lines in ticks(chart.timeline):
+        x = float(frame.x(time))
+        sheet.lines(x, x, frame.top, frame.bottom, "grid")
+        sheet.lines(x, x, frame.top - 15, frame.top, "rule")
+        for at, line in enumerate(lines):
+            end = x + 2.5 + sheet.lettering.width(line, 9)
+            if line and x >= free_from[at] and end < _WIDTH:
+                sheet.text(x + 2.5, frame.top - 9 - 14 * at, line, 9, "ink" if at else "faint")
+                free_from[at] = end
+
+
+def _bars(sheet: Sheet, frame: _Frame, chart: Chart) -> None:
+    bars = chart.bars
+    left, right, top, bottom = frame.bar_edges()
+    _lead(sheet, *(edge[bars.lead < bars.start] for edge in (frame.x(bars.lead), left, top, bottom)))
+    right = np.where(right - left > 4 * _DOT, right - _DOT, right)  # a gap tells neighbours apart
+    edges, lasting = np.array([left, right, top, bottom]), bars.end > bars.start
+    for index, colour in enumerate(PALETTE):
+        sheet.boxes(*edges[:, lasting & (bars.chain % len(PALETTE) == index)], facecolor=colour)
+    _flag(sheet, *edges[:, lasting & chart.chains.flagged[bars.chain]])
+
+
+def _shadings(sheet: Sheet, frame: _Frame, chart: Chart) -> None:
+    if frame.row_height < 4 * _DOT:
+        return
+    edges: dict[ShadingStyle, list[Floats]] = {"veil": [], "hatch": []}
+    for shading in chart.shadings:
+        left, right = frame.x(shading.start), frame.x(shading.end)
+        if shading.style == "veil":
+            left, right = left[right - left >= _DOT], right[right - left >= _DOT]
+        gap = np.flatnonzero(np.diff(shading.rows) > 1)  # neighbouring rows share a box
+        first, last = shading.rows[np.append(0, gap + 1), None], shading.rows[np.append(gap, -1), None]
+        boxes = np.broadcast_arrays(left, right, frame.y(first), frame.y(last + 1))
+        edges[shading.style].append(np.reshape(boxes, (4, -1)))
+    for style, shade in ("veil", _veil), ("hatch", _hatch):
+        shade(sheet, *np.hstack([np.empty((4, 0)), *edges[style]]))
+
+
+def _rules(sheet: Sheet, frame: _Frame, chart: Chart) -> None:
+    changes = np.flatnonzero(np.diff(chart.rows.section)) + 1
+    y = np.append(frame.y(changes if frame.row_height >= 6 else []), [frame.top, frame.bottom])
+    sheet.lines(_PADDING, frame.right, y, y, "rule")
+
+
+def _bar_marks(sheet: Sheet, frame: _Frame, chart: Chart) -> None:
+    bars = chart.bars
+    left, right, top, bottom = frame.bar_edges()
+    middle, size = (top + bottom) / 2, min(frame.row_height * 0.4, 6)
+    instant = bars.start == bars.end
+    sheet.markers(left[instant], middle[instant], "D", size * 0.7, "white", COLOURS["ink"])
+    last = chart.chains.flagged[bars.chain] & (np.diff(bars.chain, append=-1) != 0)
+    sheet.markers(right[last], bottom[last] - size / 2, "^", size, COLOURS["flag"], "white")
+
+
+def _bar_labels(sheet: Sheet, frame: _Frame, chart: Chart) -> None:
+    left, right, top, bottom = frame.bar_edges()
+    room = np.where(bottom - top >= _SMALL_TEXT * 1.1, right - left - 2, 0)
+    roomy = np.flatnonzero(room > _SMALL_TEXT * 0.6)
+    for bar in roomy[np.argsort(-room[roomy])[:_MOST_LABELS]]:
+        name = chart.chains.names[chart.bars.chain[bar]]
+        if room[bar] > 80:
+            name = sheet.lettering.shortened(name, _SMALL_TEXT, room[bar])
+        if sheet.lettering.width(name, _SMALL_TEXT) <= room[bar]:
+            x, y = (left[bar] + right[bar]) / 2, (top[bar] + bottom[bar]) / 2 - 0.5
+            sheet.text(x, y, name, _SMALL_TEXT, align="center")
+
+
+def _moments(sheet: Sheet, frame: _Frame, chart: Chart) -> None:
+    for name, time in chart.moments.items():
+        x, half = float(frame.x(time)), sheet.lettering.width(name, 9) / 2
+        sheet.lines(x, x, frame.top, frame.bottom + 3, "moment", linewidth=1.5)
+        sheet.text(min(x, frame.right - half), frame.bottom + 9, name, 9, "moment", "center")
+
+
+def _legend(sheet: Sheet, frame: _Frame, chart: Chart) -> None:
+    x, y = frame.left, frame.bottom + 22
+    for mark, meaning in chart.legend().items():
+        swatch = np.array([[x], [x + 18], [y - 5], [y + 5]])
+        if mark == "instant":
+            sheet.markers(x + 13, y, "D", 4.5, "white", COLOURS["ink"])
+        elif mark == "flag":
+            sheet.boxes(*swatch, facecolor=PALETTE[0])
+            _flag(sheet, *swatch)
+            sheet.markers(x + 18, y + 2, "^", 6, COLOURS["flag"], "white")
+        else:
+            {"lead": _lead, "veil": _veil, "hatch": _hatch}[mark](sheet, *swatch)
+        sheet.text(x + 24, y, meaning, _TEXT, "faint")
+        x += 42 + sheet.lettering.width(meaning, _TEXT)
+    wall = chart.timeline.wall
+    caption = f"Time in {chart.timeline.unit}" if wall is None else wall.zone and f"{wall.zone} time"
+    sheet.text(frame.right, y, caption, _TEXT, "faint", "right")
+
+
+def _lead(sheet: Sheet, left: Floats, right: Floats, top: Floats, bottom: Floats) -> None:
+    inset = (bottom - top) * (1 - LEAD_HEIGHT) / 2
+    sheet.boxes(left, right, top + inset, bottom - inset, facecolor=COLOURS["lead"])
+
+
+def _flag(sheet: Sheet, left: Floats, right: Floats, top: Floats, bottom: Floats) -> None:
+    sheet.boxes(left, right, bottom - (bottom - top) * FLAG_HEIGHT, bottom, facecolor=COLOURS["flag"])
+
+
+def _veil(sheet: Sheet, *edges: Floats) -> None:
+    sheet.boxes(*edges, facecolor=COLOURS["veil"], alpha=VEIL_OPACITY)
+
+
+def _hatch(sheet: Sheet, *edges: Floats) -> None:
+    sheet.boxes(*edges, facecolor=(1, 1, 1, 0.6), edgecolor=COLOURS["hatch"], linewidth=0.5, hatch="/////")

@@ -1,0 +1,111 @@
+"""Putting a shop's chart together."""
+
+from pathlib import PurePath
+
+import numpy as np
+
+from fastplan._core import limits
+from fastplan._core.frozen import Floats
+from fastplan._core.wording import counted
+from fastplan.plot._chart import Bars, Chains, Chart, Detail, Positions, Rows, Words
+from fastplan.plot._lanes import pack
+from fastplan.plot._shop.entries import Entries, matched_entries
+from fastplan.plot._shop.jobs import job_chains, rounded
+from fastplan.plot._shop.stoppages import Stoppages
+from fastplan.plot._timeline import Timeline, wall_clock
+from fastplan.shop import Schedule
+from fastplan.shop._plant import Plant
+
+_WORDS = Words(chain="job", flagged="late", deadline="Due", lead="Changeover", instant="Step of no length")
+_NO_MACHINE = "No machine"
+_MARGIN = 0.01  # of the span, after its end
+
+
+def shop_chart(plant: Plant, schedule: Schedule) -> Chart:
+    entries = matched_entries(plant, schedule)
+    chains = job_chains(plant, entries, schedule.horizon)
+    moments = {name: float(at) for name, at in (("Now", schedule.now), ("Horizon", schedule.horizon)) if at is not None}
+    timeline = _timeline(plant, entries, schedule.now)
+    stoppages = Stoppages.of(plant, schedule, timeline.end)
+    machine_rows, row_of = _machine_rows(plant)
+    row, lane, lanes = _places(entries, row_of)
+    extra = int(row.max(initial=len(row_of) - 1)) + 1 - len(row_of)
+    lead = stoppages.changeover_starts(entries)
+    return Chart(
+        title=PurePath(plant.source).name or "Schedule",
+        summary=_summary(plant, entries, chains),
+        words=_WORDS,
+        timeline=timeline,
+        rows=Rows(machine_rows.names + (_NO_MACHINE,) * extra, np.append(machine_rows.section, np.full(extra, -2))),
+        bars=Bars(entries.job, row, lane, lanes, lead, entries.start, entries.end, _details(plant, entries)),
+        chains=chains,
+        shadings=stoppages.shadings(row_of),
+        moments={name: at for name, at in moments.items() if timeline.begin <= at <= timeline.end},
+    )
+
+
+def _timeline(plant: Plant, entries: Entries, now: float | None) -> Timeline:
+    clock = plant.clock
+    begin = float(entries.start.min(initial=0))
+    last = float(entries.end.max(initial=min(max(now or 0, 0), limits.TICKS.most))) or 1.0
+    end = last + (last - begin) * _MARGIN
+    if clock.start is None:
+        return Timeline(begin, end, clock.unit, None)
+    others = np.append(plant.jobs.release, plant.jobs.due)
+    wall = wall_clock(clock.dates, clock.timezone or "", clock.seconds_in_unit, (begin, end), others)
+    return Timeline(begin, end, clock.unit, wall)
+
+
+def _machine_rows(plant: Plant) -> tuple[Rows, Positions]:
+    """The machines in the order of their table, but with each group together; and each machine's row."""
+    names, groups = plant.machines.names, plant.machines.group
+    first_of: dict[str, int] = {}
+    leader = np.array([first_of.setdefault(group, at) if group else at for at, group in enumerate(groups)], np.intp)
+    order = np.argsort(leader, kind="stable")
+    section = np.where(np.array(groups, object) == "", -1, leader)
+    return Rows(tuple(names[at] for at in order), section[order]), np.argsort(order)
+
+
+def _places(entries: Entries, row_of: Positions) -> tuple[Positions, Positions, Positions]:
+    """Each entry's row, lane and number of lanes. Steps without a machine get rows below the machines'."""
+    row = np.append(row_of, len(row_of))[entries.machine]
+    lane, lanes = pack(row, entries.start, entries.end)
+    loose = entries.machine < 0
+    # Up to four at a time have a row each. More share rows, so that they don't crowd out the machines.
+    in_a_row = min(-(-int(lanes[loose].max(initial=1)) // 4), 3)
+    row[loose] += lane[loose] // in_a_row
+    lane[loose] %= in_a_row
+    lanes[loose] = in_a_row
+    return row, lane, lanes
+
+
+def _details(plant: Plant, entries: Entries) -> tuple[Detail, ...]:
+    operations = plant.operations
+    joint = operations.joint[entries.operation] + 1
+    partners = np.where(joint > 0, np.bincount(joint)[joint] - 1, 0)
+    sizes, size = np.unique(partners, return_inverse=True)
+    company = tuple(counted(count, "other job") for count in sizes.tolist())
+    steps, step = np.unique(operations.step[entries.operation], return_inverse=True)
+    machines = (*plant.machines.names, "none")
+    return (
+        Detail("Step", "text", step.astype(float), tuple(str(each).removesuffix(".0") for each in steps.tolist())),
+        Detail("Machine", "text", (entries.machine % len(machines)).astype(float), machines),
+        Detail("Start", "start", entries.start),
+        Detail("End", "end", entries.end),
+        Detail("Takes", "duration", entries.takes),
+        Detail("Changeover", "duration", _only(entries.changeover > 0, entries.changeover)),
+        Detail("Family", "text", _only(entries.family >= 0, entries.family), plant.families),
+        Detail("Together with", "text", _only(partners > 0, size), company),
+    )
+
+
+def _only(wanted: np.typing.ArrayLike, values: np.typing.ArrayLike) -> Floats:
+    return np.where(wanted, values, np.nan)
+
+
+def _summary(plant: Plant, entries: Entries, chains: Chains) -> str:
+    parts = [counted(len(chains.names), "job"), counted(len(entries.job), "operation")]
+    parts.append(f"makespan {rounded(float(entries.end.max(initial=0)), plant.clock.unit)}")
+    if not np.isnan(chains.deadline).all():
+        parts.append(counted(int(chains.flagged.sum()), "late job") if chains.flagged.any() else "no late jobs")
+    return " · ".join(parts)

@@ -1,0 +1,81 @@
+"""When machines don't work: closed time, downtime and the time before they are available."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from fastplan._core.frozen import Floats
+from fastplan.plot._chart import Positions, Shading
+from fastplan.plot._shop.entries import Entries
+from fastplan.shop import Schedule
+from fastplan.shop._plant import Plant
+from fastplan.shop._shifts import open_stretches
+
+_SLACK = 1e-6  # of the unit: rounding must not push a changeover back into the shift before
+
+
+@dataclass(frozen=True, eq=False)
+class Stoppages:
+    """From time 0 to `until`. Stretches are rows of a start and an end."""
+
+    plant: Plant
+    until: float
+    closed: dict[int, Floats]  # by calendar
+    down: dict[int, Floats]  # by machine
+
+    @classmethod
+    def of(cls, plant: Plant, schedule: Schedule, until: float) -> "Stoppages":
+        closed = {}
+        for calendar in np.unique(plant.machines.calendar[plant.machines.calendar >= 0]).tolist():
+            opens, closes = open_stretches(plant.calendars[calendar], plant.clock, until)
+            closed[calendar] = _union(np.column_stack([np.append(0, closes), np.append(opens, until)]), until)
+        downtimes = plant.downtimes
+        # A schedule from a CSV file doesn't say where its downtimes were put.
+        start = schedule.downtime_start if len(schedule.downtime_start) == len(downtimes.start) else downtimes.start
+        stretches = np.column_stack([start, start + downtimes.duration])
+        down = {machine: _union(stretches[its], until) for machine, its in _groups(downtimes.machine.astype(np.intp))}
+        return cls(plant, until, closed, down)
+
+    def shadings(self, row_of: Positions) -> tuple[Shading, ...]:
+        machines = self.plant.machines
+        found = [
+            Shading("Closed", "veil", np.sort(row_of[its]), *self.closed[calendar].T)
+            for calendar, its in _groups(machines.calendar.astype(np.intp))
+        ]
+        found += [Shading("Downtime", "hatch", row_of[[machine]], *down.T) for machine, down in self.down.items()]
+        for machine in np.flatnonzero(machines.available > 0):
+            waiting = _union(np.array([[0, machines.available[machine]]]), self.until)
+            found.append(Shading("Not yet available", "hatch", row_of[[machine]], *waiting.T))
+        return tuple(shading for shading in found if len(shading.start))
+
+    def changeover_starts(self, entries: Entries) -> Floats:
+        """A changeover takes the last working time before its operation."""
+        starts, nothing = entries.start.copy(), np.empty((0, 2))
+        for machine, its in _groups(np.where(entries.changeover > 0, entries.machine, -1)):
+            closed = self.closed.get(int(self.plant.machines.calendar[machine]), nothing)
+            stopped = _union(np.concatenate([closed, self.down.get(machine, nothing)]), self.until)
+            opens, closes = np.append(0, stopped[:, 1]), np.append(stopped[:, 0], self.until)
+            worked = np.append(0, np.cumsum(closes - opens)[:-1])  # before each opening
+            last = np.searchsorted(opens[1:], starts[its], "right")
+            target = worked[last] + np.minimum(starts[its], closes[last]) - opens[last] - entries.changeover[its]
+            first = np.searchsorted(worked[1:], np.maximum(target, 0) + _SLACK, "right")
+            starts[its] = np.minimum(starts[its], opens[first] + np.maximum(target - worked[first], 0))
+        return starts
+
+
+def _groups(keys: Positions) -> Iterator[tuple[int, Positions]]:
+    """Each key but -1, and where it occurs."""
+    order = np.argsort(keys, kind="stable")
+    distinct, first = np.unique(keys[order], return_index=True)
+    groups = zip(distinct.tolist(), np.split(order, first)[1:], strict=True)
+    return ((key, its) for key, its in groups if key >= 0)
+
+
+def _union(stretches: Floats, until: float) -> Floats:
+    stretches = np.clip(stretches, 0, until)
+    stretches = stretches[stretches[:, 1] - stretches[:, 0] > _SLACK]
+    start, end = stretches[np.argsort(stretches[:, 0])].T
+    end = np.maximum.accumulate(end)
+    gap = np.flatnonzero(start[1:] > end[:-1])
+    return np.column_stack([np.append(start[:1], start[gap + 1]), np.append(end[gap], end[-1:])])
