@@ -14,7 +14,6 @@ from fastplan.plot._timeline import Timeline
 
 Mask: TypeAlias = NDArray[np.bool_]
 Positions: TypeAlias = NDArray[np.intp]
-ShadingStyle: TypeAlias = Literal["veil", "hatch"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +43,7 @@ class Bars:
     lead: Floats  # where the thin bar before it starts; `start` for none
     start: Floats
     end: Floats
-    details: tuple[Detail, ...]
+    details: tuple[Detail, ...]  # the first tells the bars of a chain apart
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +63,7 @@ class Shading:
     """Stretches of time that lie over some rows. They rise, and don't overlap."""
 
     name: str
-    style: ShadingStyle
+    style: Literal["veil", "hatch"]
     rows: Positions  # rising
     start: Floats
     end: Floats

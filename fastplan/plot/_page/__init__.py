@@ -13,7 +13,8 @@ import numpy as np
 from fastplan.plot import _style
 from fastplan.plot._chart import Chart
 
-_SCRIPTS = ("data.js", "time.js", "view.js", "paint.js", "panel.js", "controls.js")  # each uses those before it
+# Each uses those before it.
+_SCRIPTS = ("data.js", "time.js", "view.js", "marks.js", "paint.js", "panel.js", "controls.js")
 
 
 def page(chart: Chart) -> bytes:

@@ -1,78 +1,6 @@
 // Drawing. A frame touches only the rows and the time in view, and paints a pixel's worth of thin bars once.
 
-const pen = canvas.getContext("2d");
 const DIMMED = 0.2;
-
-// The marks of the legend, each drawn into a box.
-const MARKS = {
-  lead(pen, { left, right, top, height }) {
-    pen.fillStyle = colours.lead;
-    pen.fillRect(left, top + (height * (1 - look.leadHeight)) / 2, right - left, height * look.leadHeight);
-  },
-  flag(pen, { left, right, top, height }) {
-    const thickness = clamp(height * look.flagHeight, 1, 4);
-    pen.fillStyle = colours.flag;
-    pen.fillRect(left, top + height - thickness, Math.max(right - left, 1), thickness);
-  },
-  instant(pen, { right: x, top, height }) {
-    const y = top + height / 2;
-    polygon(pen, "white", colours.ink, [x - 4, y], [x, y - 4], [x + 4, y], [x, y + 4]);
-  },
-  veil(pen, { left, right, top, height }) {
-    pen.fillStyle = VEIL;
-    pen.fillRect(left, top, right - left, height);
-  },
-  hatch(pen, { left, right, top, height }) {
-    pen.fillStyle = HATCH;
-    pen.fillRect(left, top, right - left, height);
-    pen.strokeStyle = colours.hatch;
-    pen.strokeRect(left, top + 0.5, right - left, height - 1);
-  },
-};
-const VEIL = colours.veil + Math.round(look.veilOpacity * 255).toString(16);
-const HATCH = (() => {
-  const tile = Object.assign(document.createElement("canvas"), { width: 6, height: 6 }).getContext("2d");
-  tile.fillStyle = "#fff9";
-  tile.fillRect(0, 0, 6, 6);
-  tile.fillStyle = colours.hatch;
-  for (let at = 0; at < 6; at++) tile.fillRect(at, 5 - at, 1, 1);
-  return pen.createPattern(tile.canvas, "repeat");
-})();
-
-function polygon(pen, fill, edge, ...corners) {
-  pen.beginPath();
-  for (const corner of corners) pen.lineTo(...corner);
-  pen.closePath();
-  [pen.fillStyle, pen.strokeStyle] = [fill, edge];
-  pen.fill();
-  pen.stroke();
-}
-
-function flagEnd(pen, { right: x, top, height }) {
-  const y = top + height;
-  polygon(pen, colours.flag, "white", [x - 5.5, y + 0.5], [x, y - 10], [x + 5.5, y + 0.5]);
-}
-
-function fill(colour, x, y, width, height) {
-  pen.fillStyle = colour;
-  pen.fillRect(x, y, width, height);
-}
-
-function write(text, x, y, colour, align = "left") {
-  [pen.fillStyle, pen.textAlign] = [colour, align];
-  pen.fillText(text, x, y);
-}
-
-/** Cut in the middle, because names tend to differ at their ends. */
-function shortened(text, room) {
-  if (pen.measureText(text).width <= room) return text;
-  const letters = Array.from(text);
-  for (let keep = Math.min(letters.length >> 1, Math.floor(room / 8)); keep > 0; keep--) {
-    const short = `${letters.slice(0, keep).join("")}…${letters.slice(-keep).join("")}`;
-    if (pen.measureText(short).width <= room) return short;
-  }
-  return "";
-}
 
 function paint() {
   view.scrolled = scroller.scrollTop;
@@ -216,11 +144,11 @@ function paintMoments(bottom) {
   for (const [name, time, colour] of moments) {
     const x = Math.round(xOf(time));
     if (x < view.left || x > view.width) continue;
-    const width = pen.measureText(name).width + 10;
+    const width = Math.max(pen.measureText(name).width + 10, 44); // hides a whole label of the axis
     const left = Math.min(x - 1, view.width - width);
     fill(colour, x - 1, AXIS_HEIGHT - 18, 2, bottom - AXIS_HEIGHT + 18);
     fill(colour, left, AXIS_HEIGHT - 19, width, 18);
-    write(name, left + 5, AXIS_HEIGHT - 10, "white");
+    write(name, left + width / 2, AXIS_HEIGHT - 10, "white", "center");
   }
 }
 

@@ -27,7 +27,8 @@ function description(title, flagged, lines) {
 }
 
 function describeChain(chain, lines = []) {
-  return description(chains.names[chain], chains.flagged[chain], [...lines, ...facts(chains.details, chain)]);
+  const title = `${words.chain[0].toUpperCase()}${words.chain.slice(1)} ${chains.names[chain]}`;
+  return description(title, chains.flagged[chain], [...lines, ...facts(chains.details, chain)]);
 }
 
 /** What lies at a point of the canvas, or nothing. */
@@ -62,12 +63,13 @@ function unhover() {
 }
 
 function line(name, note, onclick) {
-  return element("button", { className: "line", title: name, onclick }, element("b", {}, name), element("small", {}, note));
+  const parts = [element("b", {}, name), element("small", {}, note)];
+  return element("button", { className: "line", title: name, onclick }, ...parts);
 }
 
-function stepLine(bar, at) {
+function stepLine(bar) {
   const start = momentText(bars.start[bar]).replace(/ \d{4},/, ",");
-  return line(`${at + 1}. ${rows.names[bars.row[bar]]}`, start, () => {
+  return line(`${detailText(bars.details[0], bar)} · ${rows.names[bars.row[bar]]}`, start, () => {
     reveal([bar], 3);
     view.hovered = bar;
     repaint();

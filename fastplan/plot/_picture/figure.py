@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fastplan._core.frozen import Floats
-from fastplan.plot._chart import Chart, ShadingStyle
+from fastplan.plot._chart import Chart
 from fastplan.plot._picture.lettering import Lettering
 from fastplan.plot._picture.sheet import DOTS_IN_POINT, Sheet
 from fastplan.plot._picture.ticks import ticks
@@ -39,7 +39,7 @@ class _Frame:
         return np.asarray(np.interp(np.asarray(time), self._span, (self.left, self.right)))
 
     def y(self, row: ArrayLike) -> Floats:
-        return self.top + np.asarray(row, float) * self.row_height
+        return np.asarray(self.top + np.asarray(row, float) * self.row_height)
 
     def bar_edges(self) -> tuple[Floats, Floats, Floats, Floats]:
         bars = self.chart.bars
@@ -103,7 +103,7 @@ def _bars(sheet: Sheet, frame: _Frame, chart: Chart) -> None:
 def _shadings(sheet: Sheet, frame: _Frame, chart: Chart) -> None:
     if frame.row_height < 4 * _DOT:
         return
-    edges: dict[ShadingStyle, list[Floats]] = {"veil": [], "hatch": []}
+    edges: dict[str, list[Floats]] = {style: [] for style in _SHADES}
     for shading in chart.shadings:
         left, right = frame.x(shading.start), frame.x(shading.end)
         if shading.style == "veil":
@@ -112,7 +112,7 @@ def _shadings(sheet: Sheet, frame: _Frame, chart: Chart) -> None:
         first, last = shading.rows[np.append(0, gap + 1), None], shading.rows[np.append(gap, -1), None]
         boxes = np.broadcast_arrays(left, right, frame.y(first), frame.y(last + 1))
         edges[shading.style].append(np.reshape(boxes, (4, -1)))
-    for style, shade in ("veil", _veil), ("hatch", _hatch):
+    for style, shade in _SHADES.items():
         shade(sheet, *np.hstack([np.empty((4, 0)), *edges[style]]))
 
 
@@ -162,8 +162,10 @@ def _legend(sheet: Sheet, frame: _Frame, chart: Chart) -> None:
             sheet.boxes(*swatch, facecolor=PALETTE[0])
             _flag(sheet, *swatch)
             sheet.markers(x + 18, y + 2, "^", 6, COLOURS["flag"], "white")
+        elif mark == "lead":
+            _lead(sheet, *swatch)
         else:
-            {"lead": _lead, "veil": _veil, "hatch": _hatch}[mark](sheet, *swatch)
+            _SHADES[mark](sheet, *swatch)
         sheet.text(x + 24, y, meaning, _TEXT, "faint")
         x += 42 + sheet.lettering.width(meaning, _TEXT)
     wall = chart.timeline.wall
@@ -186,3 +188,6 @@ def _veil(sheet: Sheet, *edges: Floats) -> None:
 
 def _hatch(sheet: Sheet, *edges: Floats) -> None:
     sheet.boxes(*edges, facecolor=(1, 1, 1, 0.6), edgecolor=COLOURS["hatch"], linewidth=0.5, hatch="/////")
+
+
+_SHADES = {"veil": _veil, "hatch": _hatch}  # the later lies on top

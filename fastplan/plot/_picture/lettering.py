@@ -35,7 +35,7 @@ class Lettering:
         self._stand_ins = dict.fromkeys(map(ord, missing), _MISSING)
 
     def text(self, x: float, y: float, text: str, size: float, colour: str = "ink", **options: Any) -> Text:
-        font = FontProperties(self._families, "normal", "normal", "normal", "normal", size)
+        font = _regular(self._families, size)
         options = {"color": COLOURS[colour], "verticalalignment": "center_baseline", **options}
         return Text(x, y, self._shown(text), fontproperties=font, usetex=False, parse_math=False, **options)
 
@@ -64,9 +64,12 @@ class Lettering:
         return self._widths[char]
 
 
+def _regular(families: list[str], size: float = 10) -> FontProperties:
+    return FontProperties(family=families, style="normal", weight="normal", stretch="normal", size=size)
+
+
 def _font_of(family: str) -> FT2Font:
-    font = FontProperties([family], "normal", "normal", "normal", "normal")
-    return get_font(findfont(font, fallback_to_default=False))
+    return get_font(findfont(_regular([family]), fallback_to_default=False))
 
 
 def _lacking(font: FT2Font, chars: set[str]) -> set[str]:

@@ -25,7 +25,8 @@ class Sheet:
 
     def __init__(self, width: float, height: float, lettering: Lettering) -> None:
         self.lettering = lettering
-        self._figure = Figure((width / 72, height / 72), facecolor="white", layout="none")
+        self._figure = Figure((width / 72, height / 72), facecolor="white")
+        self._figure.set_layout_engine("none")
         self._points = Affine2D().scale(1 / width, -1 / height).translate(0, 1) + self._figure.transFigure
 
     def boxes(self, left: ArrayLike, right: ArrayLike, top: ArrayLike, bottom: ArrayLike, **look: Any) -> None:

@@ -32,7 +32,7 @@ def shop_chart(plant: Plant, schedule: Schedule) -> Chart:
     extra = int(row.max(initial=len(row_of) - 1)) + 1 - len(row_of)
     lead = stoppages.changeover_starts(entries)
     return Chart(
-        title=PurePath(plant.source).name or "Schedule",
+        title=_title(plant.source),
         summary=_summary(plant, entries, chains),
         words=_WORDS,
         timeline=timeline,
@@ -42,6 +42,12 @@ def shop_chart(plant: Plant, schedule: Schedule) -> Chart:
         shadings=stoppages.shadings(row_of),
         moments={name: at for name, at in moments.items() if timeline.begin <= at <= timeline.end},
     )
+
+
+def _title(source: str) -> str:
+    """The file's name, without the folders that it happens to lie in."""
+    name = PurePath(source).name
+    return "Schedule" if name in ("", "..", "from_arrays", "from_tables") else name
 
 
 def _timeline(plant: Plant, entries: Entries, now: float | None) -> Timeline:

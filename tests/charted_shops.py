@@ -1,0 +1,90 @@
+"""Made-up shops with their schedules, for the charts' tests."""
+
+import numpy as np
+
+from fastplan.shop import Schedule, Shop, dispatch
+
+AWKWARD_NAMES = [
+    "</script><img src=x onerror=alert(1)>",
+    "<!--<script>",
+    "{{x}} ${script} $data",
+    r"$\frac{a$ 50% &amp;",
+    "Вал-шестерня",
+    "旋盤 \U0001f527",
+    "bell\x07 \ufffe\u2028end",
+    "long " * 200 + "tail",
+]
+
+
+def schedule_of(shop, entries, **more):
+    """From rows of (machine, changeover, start, end), one for each of the shop's operations."""
+    operations = shop._plant.operations
+    machines, changeover, start, end = zip(*entries, strict=True)
+    fields = {
+        "job": operations.job,
+        "operation": operations.position,
+        "step": operations.step,
+        "machine": np.array([shop.machine_names.index(name) if name else -1 for name in machines], np.int32),
+        "changeover": np.array(changeover, float),
+        "start": np.array(start, float),
+        "end": np.array(end, float),
+        "makespan": max(end),
+        "objective": max(end),
+        "lower_bound": 0.0,
+        "status": "feasible",
+        "seed": None,
+        "iterations": 0,
+        "job_names": shop.job_names,
+        "machine_names": shop.machine_names,
+        "downtime_start": shop._plant.downtimes.start,
+    }
+    return Schedule(**fields | more)
+
+
+def workshop(**more):
+    """Starts on Friday 27 March 2026 in Berlin. The clocks go forward at hour 50, so Monday 09:00 is hour 80."""
+    shop = Shop.from_tables(
+        machines=[
+            {"name": "Lathe 1", "group": "lathes", "calendar": "days"},
+            {"name": "Oven", "available": 4},
+            {"name": "Lathe 2", "group": "lathes", "calendar": "days"},
+        ],
+        routes=[
+            {"route": "shaft", "step": 10, "resource": "lathes", "time": 6, "family": "steel"},
+            {"route": "shaft", "step": 20, "resource": "Oven", "time": 8, "joint": "bake"},
+            {"route": "shaft", "step": 30, "time": 12},
+            {"route": "bush", "step": 10, "resource": "lathes", "time": 9, "family": "brass"},
+            {"route": "bush", "step": 20, "resource": "Oven", "time": 5, "joint": "bake"},
+            {"route": "bush", "step": 30, "resource": "Oven", "time": 0},
+        ],
+        jobs=[
+            {"name": "Shaft", "route": "shaft", "due": "2026-04-03"},
+            {"name": "Bush", "route": "bush", "due": "2026-03-31 12:00"},
+        ],
+        calendars=[{"name": "days", "day": "Mon-Fri", "start": "09:00", "end": "16:00"}],
+        downtime=[{"machine": "Oven", "start": 20, "duration": 10, "leeway": 5}],
+        changeovers=[{"resource": "lathes", "from": "steel", "to": "brass", "time": 2}],
+        settings={"start": "2026-03-27 00:00", "timezone": "Europe/Berlin"},
+    )
+    entries = [
+        *[("Lathe 1", 0, 9, 15), ("Oven", 0, 107, 115), (None, 0, 115, 127)],
+        *[("Lathe 1", 2, 81, 107), ("Oven", 0, 107, 115), ("Oven", 0, 115, 115)],
+    ]
+    return shop, schedule_of(shop, entries, **{"downtime_start": np.array([24.0]), "now": 12.0} | more)
+
+
+def awkwardly_named():
+    """Job k runs on machine k, and both have the k-th awkward name."""
+    shop = Shop.from_tables(
+        machines=[{"name": name} for name in AWKWARD_NAMES],
+        routes=[{"route": name, "step": 1, "resource": name, "time": 5, "family": name} for name in AWKWARD_NAMES],
+        jobs=[{"name": name, "route": name} for name in AWKWARD_NAMES],
+    )
+    return shop, schedule_of(shop, [(name, 0, 0, 5) for name in shop.machine_names])
+
+
+def job_shop(jobs, machines):
+    rng = np.random.default_rng(1)
+    order = rng.permuted(np.tile(np.arange(machines), (jobs, 1)), axis=1)
+    shop = Shop.from_arrays(order, rng.integers(1, 100, order.shape))
+    return shop, dispatch(shop)

@@ -1,0 +1,134 @@
+"""The files that `gantt` writes, and what it refuses."""
+
+import subprocess
+import sys
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import matplotlib as mpl
+import numpy as np
+import pytest
+from PIL import Image, ImageColor
+
+from fastplan import InputError
+from fastplan.plot import gantt
+from fastplan.plot._files import check_chart_path
+from fastplan.plot._style import COLOURS, PALETTE
+from fastplan.shop import Shop, dispatch
+from tests.charted_shops import awkwardly_named, job_shop, schedule_of, workshop
+
+pytestmark = pytest.mark.filterwarnings("error")
+FORMATS = ["html", "png", "svg"]
+
+
+def areas(path):
+    """The number of pixels of each colour."""
+    with Image.open(path) as image:
+        return {colour: count for count, colour in image.convert("RGB").getcolors(2**24)}
+
+
+def test_a_picture_has_the_jobs_and_the_marks(tmp_path):
+    gantt(*workshop(), tmp_path / "plan.PNG")
+    found = areas(tmp_path / "plan.PNG")
+    for colour in *PALETTE[:2], COLOURS["flag"], COLOURS["lead"], COLOURS["moment"]:
+        assert found[ImageColor.getrgb(colour)] > 300
+    assert ImageColor.getrgb(PALETTE[2]) not in found
+
+
+def test_awkward_names_stay_text_in_pictures(tmp_path, caplog):
+    gantt(*awkwardly_named(), tmp_path / "plan.png")
+    with mpl.rc_context({"svg.fonttype": "none"}):
+        gantt(*awkwardly_named(), tmp_path / "text.svg")
+    gantt(*awkwardly_named(), tmp_path / "outlines.svg")
+    for name in "outlines.svg", "text.svg":
+        root = ElementTree.parse(tmp_path / name).getroot()
+        assert not [node for node in root.iter() if node.tag.endswith(("script", "img"))]
+    assert {"<!--<script>", r"$\frac{a$ 50% &amp;", "Вал-шестерня"} <= set(root.itertext())
+    assert not [record for record in caplog.records if "font cache" not in record.message]
+
+
+def test_the_users_matplotlib_settings_are_neither_used_nor_changed(tmp_path):
+    gantt(*workshop(), tmp_path / "plain.png")
+    odd = {"text.usetex": True, "savefig.bbox": "tight", "savefig.dpi": 10, "figure.facecolor": "k", "font.size": 30}
+    with mpl.rc_context(odd):
+        gantt(*workshop(), tmp_path / "odd.png")
+        assert {key: mpl.rcParams[key] for key in odd} == odd
+    assert areas(tmp_path / "odd.png") == areas(tmp_path / "plain.png")
+
+
+def test_a_page_needs_no_matplotlib_and_a_picture_no_pyplot(tmp_path):
+    script = """if True:
+        import sys, fastplan
+        assert "fastplan.plot" not in sys.modules
+        shop = fastplan.shop.Shop.from_arrays([[0]], [[1]])
+        fastplan.plot.gantt(shop, fastplan.shop.dispatch(shop), "a.html")
+        assert "matplotlib" not in sys.modules
+        fastplan.plot.gantt(shop, fastplan.shop.dispatch(shop), "a.png")
+        assert "matplotlib.pyplot" not in sys.modules
+    """
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
+
+
+def test_very_many_machines_make_a_picture_of_bounded_size(tmp_path):
+    gantt(*job_shop(1, 20_000), tmp_path / "plan.png")
+    with Image.open(tmp_path / "plan.png") as image:
+        assert image.height < 5100
+
+
+@pytest.mark.parametrize("extension", FORMATS)
+def test_a_plan_of_no_length_or_no_entries_is_drawn(tmp_path, extension):
+    shop = Shop.from_arrays([[0]], [[0]])
+    schedule = dispatch(shop)
+    columns = "job", "operation", "step", "machine", "changeover", "start", "end"
+    for each in schedule, replace(schedule, **{name: getattr(schedule, name)[:0] for name in columns}):
+        gantt(shop, each, tmp_path / f"plan.{extension}")
+        assert (tmp_path / f"plan.{extension}").stat().st_size > 1000
+
+
+def test_a_plan_beyond_the_year_9999_gets_an_axis_of_numbers(tmp_path):
+    shop = Shop.from_tables(
+        machines=[{"name": "saw"}],
+        routes=[{"route": "r", "step": 1, "resource": "saw", "time": 1e9}],
+        jobs=[{"name": "A", "route": "r"}],
+        settings={"start": "2026-03-02"},
+    )
+    gantt(shop, schedule_of(shop, [("saw", 0, 0, 1e9)]), tmp_path / "plan.svg")
+    assert "Time in hours" in (tmp_path / "plan.svg").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"job_names": ("Shaft", "Gear")}, "'Gear' step 10 .* is not an operation of the shop"),
+        ({"machine_names": ("Mill", "Oven", "Lathe 2")}, "'Mill', which the shop does not have"),
+        ({"start": np.full(6, np.nan)}, "'Shaft' step 10 has nan as its start"),
+        ({"end": np.zeros(6)}, "'Shaft' step 10 ends before it starts"),
+        ({"end": np.full(6, 1e300)}, "beyond 2\\^61"),
+        ({"end": np.zeros(2)}, "differ in length"),
+    ],
+)
+def test_a_schedule_that_cannot_be_drawn_leaves_the_old_file(tmp_path, change, message):
+    path = tmp_path / "plan.html"
+    path.write_text("old")
+    with pytest.raises(InputError, match=message):
+        gantt(*workshop(**change), path)
+    assert [(each.name, each.read_text()) for each in tmp_path.iterdir()] == [("plan.html", "old")]
+
+
+def test_swapped_arguments_are_refused(tmp_path):
+    with pytest.raises(InputError, match="shop: expected a Shop, got Schedule"):
+        gantt(*reversed(workshop()), tmp_path / "plan.html")
+
+
+@pytest.mark.parametrize(("name", "message"), [("a.pdf", ".html, .png or .svg"), ("no/a.png", "there is no folder")])
+def test_a_bad_path_is_refused(tmp_path, name, message):
+    with pytest.raises(InputError, match=message):
+        check_chart_path(tmp_path / name)
+
+
+def test_only_pictures_need_the_extra(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    check_chart_path(tmp_path / "plan.html")
+    with pytest.raises(InputError, match="needs matplotlib: install fastplan's 'plot' extra"):
+        check_chart_path(tmp_path / "plan.svg")
+    assert not list(tmp_path.iterdir())

@@ -1,0 +1,153 @@
+"""The HTML chart in a real browser, with real mouse and key events."""
+
+from dataclasses import replace
+
+import pytest
+from PIL import ImageColor
+
+from fastplan.plot import gantt
+from fastplan.plot._style import PALETTE
+from fastplan.shop import Shop
+from tests.browser import PROGRAM, Browser
+from tests.charted_shops import awkwardly_named, job_shop, workshop
+
+pytestmark = pytest.mark.skipif(PROGRAM is None, reason="there is no Chromium on the PATH")
+
+
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory):
+    running = Browser(tmp_path_factory.mktemp("profile"))
+    yield running
+    running.close()
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Opens a chart. Afterwards it must have raised no error, and asked for nothing but its own file."""
+    path = tmp_path / "plan.html"
+
+    def opened(shop, schedule):
+        gantt(shop, schedule, path)
+        browser.open(path)
+        return browser
+
+    yield opened
+    assert browser.problems == []
+    assert browser.requests == [path.as_uri()]
+
+
+def point(page, time, row):
+    return page.value(f"[xOf({time}), yOf({row}) + canvas.getBoundingClientRect().top]")
+
+
+def colour(page, time, row):
+    return tuple(page.value(f"[...pen.getImageData(xOf({time}), yOf({row}), 1, 1).data]")[:3])
+
+
+def tooltip(page, time, row):
+    page.move(*point(page, time, row))
+    return page.text("#tooltip")
+
+
+def test_hovering_gives_details_in_the_shops_time_zone(show):
+    page = show(*workshop())
+    assert tooltip(page, 84, 0.5) == (
+        "Job Bush Step 10 Machine Lathe 1 Start Mon 30 Mar 2026, 10:00 End Tue 31 Mar 2026, 12:00 Takes 9 hours "
+        "Changeover 2 hours Family brass Job ends Tue 31 Mar 2026, 20:00 Due Tue 31 Mar 2026, 12:00 Late by 8 hours"
+    )
+    assert "Machine none" in tooltip(page, 120, 3.5)
+    assert "Due Fri 3 Apr 2026, 24:00 Time to spare 64 hours" in page.text("#tooltip")
+    assert tooltip(page, 110, 2.3).startswith("Job Shaft Step 20")
+    assert tooltip(page, 110, 2.7).startswith("Job Bush Step 20")
+    assert tooltip(page, 115, 2.5).startswith("Job Bush Step 30")
+    assert tooltip(page, 30, 2.5) == "Downtime: Oven From Sat 28 Mar 2026, 00:00 Until Sat 28 Mar 2026, 10:00"
+    assert tooltip(page, 60, 1.5) == "Closed: Lathe 2 From Fri 27 Mar 2026, 16:00 Until Mon 30 Mar 2026, 09:00"
+    assert tooltip(page, 62, 2.5) == ""
+
+
+def test_closed_time_lateness_and_now_are_painted(show):
+    page = show(*workshop())
+    assert colour(page, 84, 1.5) == (255, 255, 255) != colour(page, 62, 1.5)
+    assert colour(page, 84, 0.3) == ImageColor.getrgb(PALETTE[1]) != colour(page, 90, 0.3)
+    assert colour(page, 84, 0.84) == ImageColor.getrgb(page.value("colours.flag"))
+    assert colour(page, 12, 1.5) == ImageColor.getrgb(page.value("colours.moment"))
+
+
+def test_a_click_highlights_one_job_and_another_clears_it(show):
+    page = show(*workshop())
+    shaft, bush = map(ImageColor.getrgb, PALETTE[:2])
+    page.click(*point(page, 10, 0.5))
+    assert colour(page, 124, 3.25) == shaft
+    assert colour(page, 84, 0.3) != bush
+    assert "10 · Lathe 1 Fri 27 Mar, 09:00 20 · Oven Tue 31 Mar, 12:00" in page.text("#selection")
+    page.click(*point(page, 62, 2.5))
+    assert (colour(page, 84, 0.3), page.text("#selection")) == (bush, "")
+
+
+def test_jobs_are_found_by_name_and_by_lateness(show):
+    page = show(*workshop())
+    assert page.text("#matches") == "Bush 8 hours late Shaft"
+    page.click(*page.middle("#flagged-only"))
+    assert page.text("#matches") == "Bush 8 hours late"
+    assert colour(page, 124, 3.25) != ImageColor.getrgb(PALETTE[0])
+    page.click(*page.middle("#flagged-only"))
+    page.press("/")
+    page.type("SHA")
+    page.press("Enter")
+    assert page.text("#matches") == "Shaft"
+    assert page.text("#selection").startswith("Job Shaft")
+
+
+def test_zoom_keeps_the_time_under_the_pointer_and_dragging_moves_it(show):
+    page = show(*workshop())
+    whole, (x, y) = page.value("view.span"), point(page, 84, 0.5)
+    page.wheel(x, y, -240)
+    assert page.value("view.span") < whole * 0.6
+    assert point(page, 84, 0.5) == pytest.approx([x, y], abs=1)
+    page.drag(x, y, -100, 0)
+    assert point(page, 84, 0.5) == pytest.approx([x - 100, y], abs=2)
+    assert page.text("#selection") == ""
+    page.click(*page.middle("#fit"))
+    assert page.value("[view.from, view.span]") == [0, whole]
+    depths = "Array.from({length: 40}, () => (zoom(1.6), paint(), view.span))"
+    assert page.value(depths)[-1] == pytest.approx(30 / 3600)
+
+
+def test_the_axis_skips_the_hour_that_the_clocks_skip(show):
+    page = show(*workshop())
+    ticks = page.value("axisTicks(48, 51, 1).ticks.map(({ time, label }) => [time, label])")
+    assert ticks == [[48, "00:00"], [49, "01:00"], [50, "03:00"], [51, "04:00"]]
+    assert page.value("axisTicks(0, 100, 24).ticks.map(({ time }) => time)") == [0, 24, 48, 71, 95]
+
+
+def test_awkward_names_stay_text(show):
+    shop, schedule = awkwardly_named()
+    title = "<b>{{x}} $script &amp;"
+    page = show(Shop._from_plant(replace(shop._plant, source=title)), schedule)
+    assert page.value("document.title") == page.text("h1") == title
+    for row, name in enumerate(shop.job_names):
+        page.click(*point(page, 1, row + 0.5))
+        for place in "#tooltip", "#selection":
+            assert page.value(f"document.querySelector('{place} h2').textContent") == f"Job {name}"
+    assert page.value("[document.images.length, document.scripts.length]") == [0, 2]
+
+
+def test_rows_that_do_not_fit_scroll(show):
+    page = show(*job_shop(1, 3000))
+    page.drag(600, 600, 0, -400)
+    assert page.value("scroller.scrollTop") == 400
+    row, time = page.value("(scroller.scrollTop = 1e9, [2999.5, bars.start[bars.row.indexOf(2999)]])")
+    page.settle()
+    assert "Machine 2999" in tooltip(page, time, row)
+
+
+def test_ten_thousand_operations_stay_smooth(show):
+    shop, schedule = job_shop(500, 20)
+    page = show(shop, schedule)
+    frame = "(began => (paint(), pen.getImageData(0, 0, 1, 1), performance.now() - began))(performance.now())"
+    assert min(page.value(frame) for _ in range(5)) < 150  # milliseconds, with room for a busy machine
+    entry = 7777
+    time, row = (schedule.start[entry] + schedule.end[entry]) / 2, schedule.machine[entry] + 0.5
+    for _ in range(6):
+        page.wheel(*point(page, time, row), -240)
+    assert tooltip(page, time, row).startswith(f"Job {schedule.job[entry]} Step {schedule.step[entry]} ")
