@@ -134,7 +134,7 @@ def _bar_marks(sheet: Sheet, frame: _Frame, chart: Chart) -> None:
 
 def _bar_labels(sheet: Sheet, frame: _Frame, chart: Chart) -> None:
     left, right, top, bottom = frame.bar_edges()
-    room = np.where(bottom - top >= _SMALL_TEXT * 1.1, right - left - 2, 0)
+    room = np.where(bottom - top >= _SMALL_TEXT * 1.1, (right - left) * 0.97 - 1, 0)  # hinting widens text
     roomy = np.flatnonzero(room > _SMALL_TEXT * 0.6)
     for bar in roomy[np.argsort(-room[roomy])[:_MOST_LABELS]]:
         name = chart.chains.names[chart.bars.chain[bar]]
