@@ -1,5 +1,6 @@
 """The command line. Each command is the `command` of a module here, loaded when it is asked for."""
 
+import re
 from importlib import import_module
 from typing import Any
 
@@ -10,7 +11,7 @@ from fastplan.cli._output import Status, complain
 
 __all__ = ["main"]
 
-_COMMANDS = ("shop", "check")
+_COMMANDS = ("shop", "check", "capacity", "simulate")
 
 
 class _Commands(click.Group):
@@ -24,7 +25,8 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except FastplanError as error:
-            complain(f"Error: {error}")
+            for line in re.split("\n(?=  )", f"Error: {error}"):  # an input's faults come one a line
+                complain(line)
             ctx.exit(Status.FAILED if isinstance(error, InfeasibleError) else Status.BAD_INPUT)
         except MemoryError:
             complain("Error: the problem does not fit in the memory that is free")
@@ -37,7 +39,7 @@ class _Commands(click.Group):
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="fastplan", message="%(prog)s %(version)s")
 def main() -> None:
-    """Schedule machine shops, and check schedules.
+    """Schedule machine shops, and check, weigh and simulate their plans.
 
     The exit status is 0 for success, 1 for a violation or an infeasible problem, and 2 for bad input.
     """

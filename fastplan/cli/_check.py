@@ -7,22 +7,23 @@ import click
 
 from fastplan import shop
 from fastplan._core.wording import counted, plain
+from fastplan.cli._options import DateOrder, shop_input
 from fastplan.cli._output import Status, figure, say, say_json
 
 _MOST_SHOWN = 50
 
 
 @click.command("check")
-@click.argument("shop_file", metavar="SHOP")
+@shop_input
 @click.argument("schedule_file", metavar="SCHEDULE")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object, with every violation.")
-def command(shop_file: str, schedule_file: str, as_json: bool) -> None:
+def command(shop_file: str, encoding: str | None, dates: DateOrder | None, schedule_file: str, as_json: bool) -> None:
     """Check a schedule against its shop.
 
-    SCHEDULE is a CSV or JSON file. The exit status is 1 if it breaks any rule.
+    SCHEDULE is a CSV file, JSON or a workbook. The exit status is 1 if it breaks any rule.
     """
-    problem = shop.read(shop_file)
-    schedule = shop.read_schedule(schedule_file, problem)
+    problem = shop.read(shop_file, encoding=encoding, dates=dates)
+    schedule = shop.read_schedule(schedule_file, problem, encoding=encoding)
     violations = shop.check(problem, schedule)
     if as_json:
         figures = {"operations": len(schedule.job), "makespan": plain(schedule.makespan)}

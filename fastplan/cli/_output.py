@@ -1,13 +1,15 @@
 """What the commands print: results on standard output, everything else on standard error."""
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from enum import IntEnum
-from typing import TextIO
+from typing import Any, TextIO
 
 import click
 
 from fastplan._core.wording import plain
+
+_MOST_NAMED = 5
 
 
 class Status(IntEnum):
@@ -30,6 +32,18 @@ def say_facts(facts: Mapping[str, str]) -> None:
         say(f"{label:{width}}  {fact}")
 
 
+def say_table(columns: Sequence[str], rows: Sequence[Mapping[str, Any]], formats: Mapping[str, str]) -> None:
+    """The first column is aligned to the left, and the others to the right."""
+    lines = [columns, *([formats.get(name, "{}").format(row[name]) for name in columns] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for name, *numbers in lines:
+        say("  ".join([name.ljust(widths[0]), *map(str.rjust, numbers, widths[1:])]))
+
+
+def rows_of(table: Mapping[str, Any]) -> list[dict[str, Any]]:
+    return [dict(zip(table, row, strict=True)) for row in zip(*(it.tolist() for it in table.values()), strict=True)]
+
+
 def say_json(result: Mapping[str, object]) -> None:
     import msgspec
 
@@ -39,6 +53,11 @@ def say_json(result: Mapping[str, object]) -> None:
 def figure(number: float) -> str:
     """A number for people. It has no thousands separators, so that it can be pasted."""
     return str(plain(round(float(number), 6)))
+
+
+def some_of(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(names[:_MOST_NAMED]) + more
 
 
 def _printable(line: str, stream: TextIO) -> str:

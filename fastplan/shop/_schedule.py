@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from fastplan._core.files import FilePath
 from fastplan._core.frozen import Floats, Frozen, Indexes
 from fastplan.shop._clock import Clock
-from fastplan.shop._write_schedule import write_schedule
+from fastplan.shop._schedule_files.write import write_schedule
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,7 +49,11 @@ class Schedule(Frozen):
     _clock: Clock = field(default_factory=Clock)
 
     def table(self) -> dict[str, NDArray[Any]]:
-        """The entries as columns, with names in place of indexes. A step without a machine has ""."""
+        """The entries as columns, with names in place of indexes. A step without a machine has "".
+
+        If the shop has a start, `start_date` and `end_date` give the wall-clock times, to the second.
+        """
+        moments = {"start_date": self.start, "end_date": self.end} if self._clock.start else {}
         return {
             "job": np.array(self.job_names, dtype=object)[self.job],
             "step": self.step,
@@ -57,12 +61,14 @@ class Schedule(Frozen):
             "changeover": self.changeover,
             "start": self.start,
             "end": self.end,
+            **{name: self._clock.dates(times) for name, times in moments.items()},
         }
 
     def write(self, path: FilePath) -> None:
-        """Write a .csv or .json file, whole or not at all. `read_schedule` reads it back.
+        """Write a .csv, .json or .xlsx file, whole or not at all. `read_schedule` reads it back.
 
-        CSV holds the columns of `table()`. JSON also holds the figures, the seed and the horizon.
+        CSV holds `table()` and what a check needs beside it. The others also hold the figures and the seed.
+        For a workbook to hand out, see `report`.
         """
         write_schedule(self, path)
 

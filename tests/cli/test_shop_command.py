@@ -52,7 +52,7 @@ def press_ctrl_c_in_the_search(monkeypatch, times):
     monkeypatch.setattr(shop, "solve", solve)
 
 
-@pytest.mark.parametrize("output", ["plan.csv", "plan.json"])
+@pytest.mark.parametrize("output", ["plan.csv", "plan.json", "plan.xlsx"])
 def test_the_schedule_is_summed_up_checked_and_written(output):
     result = run(f"shop shop.txt --iterations 500 --seed 3 -o {output}")
     assert (result.exit_code, result.stderr) == (0, "")
@@ -88,7 +88,7 @@ def test_with_a_limit_the_search_starts_from_the_rule(solve_options):
         ("absent.txt", "absent.txt: cannot read"),
         ("plan.csv -o ./plan.csv", "the shop's own file"),
         ("cut.txt", "cut.txt, line 2"),
-        ("shop.txt -o plan.txt", "ends in .csv or .json"),
+        ("shop.txt -o plan.txt", "ends in .csv, .json or .xlsx"),
         ("shop.txt -o absent/plan.csv", "there is no folder absent"),
         ("shop.txt --rule slak", "did you mean 'slack'"),
         ("shop.txt --objective makespan=x", "the weight of makespan"),

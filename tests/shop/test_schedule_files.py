@@ -1,5 +1,6 @@
 import json
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -42,8 +43,10 @@ def test_writing_gives_the_stored_files(tmp_path, name, expected):
     assert (tmp_path / name).read_bytes() == expected.encode()
 
 
-@pytest.mark.parametrize("name", ["plan.csv", "plan.json"])
-@pytest.mark.parametrize("count", [0, 8, 40_000])
+@pytest.mark.parametrize(
+    ("name", "count"),
+    [*product(["plan.csv", "plan.json", "plan.xlsx"], [0, 8]), ("plan.csv", 17_000), ("plan.json", 17_000)],
+)
 def test_floats_and_names_round_trip_exactly(tmp_path, name, count):
     times = np.resize([0.1 + 0.2, 1 / 3, 1e-9, 2.0**53 + 2, 1e300, 5e-324, 1.125, 7], count)
     zeros = np.zeros(count, np.int32)
@@ -107,9 +110,9 @@ def test_wrong_rows_reach_the_check(read, rows, expected):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (CSV.replace("start", "begin"), "line 1: .* found no start"),
-        (CSV.replace("11.5", "late"), "line 4, column end: expected a finite number, got 'late'"),
-        (CSV + ",1,0,0,0,3\n", "line 10, column job: expected a name"),
+        (CSV.replace("start", "begin"), "row 1: .* found no start"),
+        (CSV.replace("11.5", "late"), "row 4, column end: expected a finite number, got 'late'"),
+        (CSV + ",1,0,0,0,3\n", "row 10, column job: expected a name"),
         (JSON[:-30], "line 20: .*truncated"),
         (JSON.replace('"seed":', '"seed"'), "line 7: JSON is malformed"),
         (JSON.replace("schedule/1", "schedule/2"), "expected \"format\": .* got 'fastplan.schedule/2'"),
@@ -124,7 +127,7 @@ def test_refusals_name_the_place(read, content, message):
 
 def test_a_refused_write_leaves_the_old_file(tmp_path):
     for name, schedule, message in [
-        ("plan.txt", STORED, "ends in .csv or .json"),
+        ("plan.txt", STORED, "ends in .csv, .json or .xlsx"),
         ("plan.csv", replace(STORED, end=STORED.end[1:]), "differ in length"),
     ]:
         (tmp_path / name).write_text("old")

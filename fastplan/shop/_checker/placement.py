@@ -138,7 +138,7 @@ def malformations(schedule: Schedule) -> Iterator[Violation]:
 
 def place(plant: Plant, schedule: Schedule) -> tuple[Placement, list[Violation]]:
     """The placement of a well-formed schedule, and the faults of the entries that could not go into it."""
-    operation = _operations(plant, schedule)
+    operation = operations_of(plant, schedule)
     faults = [_unknown_entry(schedule, entry) for entry in where(operation == UNKNOWN)]
 
     entries = np.flatnonzero(operation != UNKNOWN)
@@ -169,7 +169,7 @@ def place(plant: Plant, schedule: Schedule) -> tuple[Placement, list[Violation]]
     return placement, faults
 
 
-def _operations(plant: Plant, schedule: Schedule) -> Positions:
+def operations_of(plant: Plant, schedule: Schedule) -> Positions:
     """The plant's operation for each entry. Its job, position and step must all agree."""
     job = _by_name(schedule.job, schedule.job_names, plant.jobs.names)
     known_job = np.maximum(job, 0)

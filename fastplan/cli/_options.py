@@ -1,0 +1,44 @@
+"""The arguments and options that several commands share."""
+
+from collections.abc import Callable
+from typing import Literal, TypeAlias, TypeVar
+
+import click
+
+from fastplan._core import limits
+from fastplan._core.tables.dates import date_of
+from fastplan.shop import Shop
+from fastplan.shop._tables import moment
+
+DateOrder: TypeAlias = Literal["day-first", "month-first"]
+Command = TypeVar("Command", bound=Callable[..., None])
+
+seed_option = click.option(
+    "--seed", type=click.IntRange(min=0), metavar="N", help="With the same amount of work, repeats a run exactly."
+)
+workers_option = click.option(
+    "--workers",
+    type=click.IntRange(1, limits.WORKERS.most),
+    metavar="N",
+    help="The number of threads. By default, one for each core.",
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object in place of the text.")
+
+
+def shop_input(command: Command) -> Command:
+    """Gives the command `shop_file`, `encoding` and `dates`."""
+    command = click.option(
+        "--dates",
+        type=click.Choice(["day-first", "month-first"], case_sensitive=False),
+        help="How to read a date such as 01/02/2027, where no other date shows it.",
+    )(command)
+    command = click.option(
+        "--encoding", metavar="E", help="Of CSV files that are not in UTF-8, UTF-16, Windows-1251 or Windows-1252."
+    )(command)
+    return click.argument("shop_file", metavar="SHOP")(command)
+
+
+def moment_of(option: str, text: str, shop: Shop, dates: DateOrder | None) -> float:
+    """An option's number or date in the shop's units. `--dates` holds for it as for the tables."""
+    settled = date_of(text.strip(), dates) if dates else None
+    return moment(settled or text, shop._plant.clock, option)

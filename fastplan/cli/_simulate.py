@@ -1,0 +1,62 @@
+"""`fastplan simulate`."""
+
+import click
+import numpy as np
+
+from fastplan import shop
+from fastplan._core.wording import counted, plain
+from fastplan.cli._options import DateOrder, json_option, seed_option, shop_input, workers_option
+from fastplan.cli._output import figure, say, say_facts, say_json, say_table
+
+_PERCENTILES = (5, 50, 80, 95)
+_MOST_SHOWN = 20
+
+
+@click.command("simulate")
+@shop_input
+@click.argument("schedule_file", metavar="SCHEDULE")
+@click.option("--spread", type=float, required=True, metavar="CV", help="Of each duration: 0.2 is 20% of its mean.")
+@click.option("--samples", type=click.IntRange(min=1), default=1000, metavar="N", help="Replays. By default 1000.")
+@seed_option
+@workers_option
+@json_option
+def command(
+    shop_file: str,
+    encoding: str | None,
+    dates: DateOrder | None,
+    schedule_file: str,
+    spread: float,
+    samples: int,
+    seed: int | None,
+    workers: int | None,
+    as_json: bool,
+) -> None:
+    """Replay a schedule under random durations.
+
+    Prints the makespan's distribution, and the jobs that are least likely to be on time.
+    """
+    problem = shop.read(shop_file, encoding=encoding, dates=dates)
+    schedule = shop.read_schedule(schedule_file, problem, encoding=encoding)
+    outlook = shop.simulate(problem, schedule, spread=spread, samples=samples, rng=seed, workers=workers)
+    percentiles = {f"p{share}": float(np.percentile(outlook.makespans, share)) for share in _PERCENTILES}
+    makespans = {"planned": schedule.makespan, "mean": float(outlook.makespans.mean()), **percentiles}
+    on_time = dict(zip(problem.job_names, outlook.on_time.tolist(), strict=True))
+    if as_json:
+        figures = {key: plain(value) for key, value in makespans.items()}
+        say_json({"samples": samples, "spread": spread, "seed": outlook.seed, "makespan": figures, "on_time": on_time})
+        return
+    facts = {f"Makespan, {key}": _with_date(value, problem) for key, value in makespans.items()}
+    say_facts({"Replays": f"{samples:,}, spread {figure(spread)}, seed {outlook.seed}"} | facts)
+    at_risk = sorted((job for job in on_time if on_time[job] < 1), key=on_time.__getitem__)
+    say(f"{counted(len(at_risk), 'job')} late in some replay{':' if at_risk else '.'}")
+    if at_risk:
+        rows = [{"job": job, "on time": on_time[job]} for job in at_risk[:_MOST_SHOWN]]
+        say_table(["job", "on time"], rows, {"on time": "{:.1%}"})
+    if len(at_risk) > _MOST_SHOWN:
+        say(f"... and {len(at_risk) - _MOST_SHOWN:,} more")
+
+
+def _with_date(time: float, problem: shop.Shop) -> str:
+    clock = problem._plant.clock
+    date = clock.dates(time).item() if clock.start else None
+    return figure(round(time, 2)) + (f" ({date:%a %Y-%m-%d %H:%M})" if date else "")

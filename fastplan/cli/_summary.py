@@ -1,0 +1,59 @@
+"""What `fastplan shop` prints about its schedule."""
+
+import numpy as np
+
+from fastplan import shop
+from fastplan._core.wording import counted, plain
+from fastplan.cli._output import figure, some_of
+from fastplan.cli._request import Request
+
+
+def figures(problem: shop.Shop, schedule: shop.Schedule, report: shop.Report) -> dict[str, object]:
+    return {
+        "makespan": plain(schedule.makespan),
+        "objective": plain(schedule.objective),
+        "lower_bound": plain(schedule.lower_bound),
+        "status": schedule.status,
+        "seed": schedule.seed,
+        "iterations": schedule.iterations,
+        "jobs": len(problem.job_names),
+        "machines": len(problem.machine_names),
+        "operations": len(schedule.job),
+        "end_date": report.end_date,
+        "tardiness": plain(report.tardiness),
+        "late": report.late,
+        "unfinished": schedule.unfinished,
+    }
+
+
+def summary(shop_file: str, problem: shop.Shop, schedule: shop.Schedule, report: shop.Report) -> dict[str, str]:
+    sizes = {"job": len(problem.job_names), "machine": len(problem.machine_names), "operation": len(schedule.job)}
+    facts = {
+        "Shop": f"{shop_file}: {', '.join(counted(count, noun) for noun, count in sizes.items())}",
+        "Makespan": figure(schedule.makespan),
+    }
+    if report.end_date is not None:
+        facts["Makespan"] += f" {problem._plant.clock.unit}"
+        facts["Ends"] = f"{report.end_date:%a %Y-%m-%d %H:%M}"
+    if promised := np.isfinite(report.table("jobs")["due"]).sum():
+        names = f": {some_of(report.late)}" if report.late else ""
+        facts["Tardiness"] = figure(report.tardiness)
+        facts["Late jobs"] = f"{len(report.late):,} of {promised:,} with a due date{names}"
+    if schedule.unfinished:
+        facts["Unfinished"] = f"{counted(len(schedule.unfinished), 'job')}: {some_of(schedule.unfinished)}"
+    if schedule.objective != schedule.makespan:
+        facts["Objective"] = figure(schedule.objective)
+    status: str = schedule.status
+    if status != "optimal" and schedule.lower_bound > 0:
+        status += f", at most {schedule.objective / schedule.lower_bound - 1:.2%} above the optimum"
+    return facts | {"Lower bound": figure(schedule.lower_bound), "Status": status}
+
+
+def method(request: Request, schedule: shop.Schedule, seconds: float, interrupted: bool) -> str:
+    if not request.searches:
+        return f"rule {request.rule}, in {seconds:.2f} s"
+    origin = "" if request.rule is None else f" from rule {request.rule}"
+    if request.replan is not None:
+        origin = f" from {request.replan}, fixed before {request.now}"
+    ending = ", stopped by Ctrl-C" if interrupted else ""
+    return f"search{origin}, {counted(schedule.iterations, 'move')} in {seconds:.2f} s, seed {schedule.seed}{ending}"

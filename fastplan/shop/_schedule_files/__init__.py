@@ -1,0 +1,1 @@
+"""A schedule as CSV, JSON or a workbook. Parsers load on first use."""
