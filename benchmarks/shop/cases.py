@@ -59,7 +59,7 @@ def bounded(module: ModuleType, model: Model) -> Any:
 
 def ordered(module: ModuleType, model: Model) -> Any:
     order = np.asarray(module.order_by(model.tasks, model.least_time.astype(float)), np.int32)
-    return order, *module.longest_paths(model.tasks, order, model.least_time)
+    return order, *module.longest_paths(model.tasks, order, model.least_time, model.least_time)
 
 
 def _case(name: str, work: str, make: Callable[[bool], Any], drive: Callable[..., Any], *modules: ModuleType) -> Case:

@@ -27,6 +27,7 @@ OPERATIONS = Limit(20_000_000, "operations")
 CHOICES = Limit(50_000_000, "pairs of an operation and a machine that can do it")
 TICKS = Limit(2**61, "ticks of time")  # a head, a duration and a tail still add up within int64
 CALENDAR_DAYS = Limit(365_000, "days that a plan with a calendar may span")
+ALL_CALENDAR_DAYS = Limit(20_000_000, "days of all its calendars together")
 CHANGEOVER_PAIRS = Limit(50_000_000, "pairs of families in the changeover tables")
 SAMPLES = Limit(100_000_000, "samples")
 SHEET_ROWS = Limit(1_048_575, "rows below the header of an Excel sheet")

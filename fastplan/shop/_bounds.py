@@ -4,19 +4,59 @@ import numpy as np
 
 from fastplan._core.frozen import Indexes, Ticks
 from fastplan._kernels.shop.bounds import preemptive_bound
-from fastplan.shop._model import Model
+from fastplan._kernels.shop.timeline import Timeline
+from fastplan.shop._model import Model, Tasks
+from fastplan.shop._model.model import NO_DUE
+from fastplan.shop._objective import Goals
 
+_ROUNDING = 1e-14  # of a sum of floats, which a plan that meets the bound may add up in another order
 _MOST_GROUPS = 64  # sets of machines tried, the busiest first
 
 
-def makespan_bound(model: Model) -> int:
+def lower_bound(goals: Goals) -> float:
+    """On the cost: every job as early as it could end with the shop to itself, and the least makespan."""
+    model = goals.model
+    if model.is_plain:
+        ready, end = model.head, model.head + model.least_time
+    else:
+        ready, end = Timeline(model.tasks).earliest_ends(model.tasks, model.order)
+    makespan = int(end.max())
+    if goals.weights.makespan:
+        makespan = max(makespan, _makespan_bound(model, ready), _working_time_bound(model, ready))
+    if goals.is_makespan:
+        return makespan
+    rest = goals.factors._replace(makespan=0).total(end[goals.job_last], goals.due, goals.weight, goals.grace)
+    bound = rest + goals.factors.makespan * makespan
+    return bound + abs(bound) * _ROUNDING
+
+
+def _working_time_bound(model: Model, head: Ticks) -> int:
+    """A machine with a calendar must find the working time for the tasks that only it can do."""
+    tasks = model.tasks
+    if (tasks.hours.calendar < 0).all():
+        return 0
+    machine = _only_machine(tasks)
+    work = np.zeros(len(tasks.available) + 1, np.int64)
+    first_head, last_tail = np.full((2, len(work)), NO_DUE)
+    np.add.at(work, machine, model.least_time)
+    np.minimum.at(first_head, machine, head)
+    np.minimum.at(last_tail, machine, model.tail)
+    used, timeline = np.flatnonzero(work[:-1]).astype(np.int32), Timeline(tasks)
+    worked = timeline.worked(used, np.maximum(first_head[used], tasks.available[used])) + work[used]
+    return int((timeline.done(used, worked) + last_tail[used]).max(initial=0))
+
+
+def _only_machine(tasks: Tasks) -> Indexes:
+    return np.where(np.diff(tasks.choice_first) > 1, np.int32(-1), tasks.choice_machine[tasks.choice_first[:-1]])
+
+
+def _makespan_bound(model: Model, head: Ticks) -> int:
     """The longest job, the preemptive schedule of each machine, and the work that each set of machines must share."""
-    tasks, head, time, tail = model.tasks, model.head, model.least_time, model.tail
-    has_choice = np.diff(tasks.choice_first) > 1
-    only_machine = np.where(has_choice, np.int32(-1), tasks.choice_machine[tasks.choice_first[:-1]])
+    tasks, time, tail, machine = model.tasks, model.least_time, model.tail, _only_machine(model.tasks)
+    head = np.maximum(head, np.append(tasks.available, 0)[machine])
     bound = int((head + time + tail).max())
-    bound = max(bound, _machine_bound(len(tasks.available), only_machine, head, time, tail, bound))
-    return max(bound, _shared_work_bound(model)) if has_choice.any() else bound
+    bound = max(bound, _machine_bound(len(tasks.available), machine, head, time, tail, bound))
+    return max(bound, _shared_work_bound(model, head)) if tasks.flexible else bound
 
 
 def _machine_bound(machines: int, machine: Indexes, head: Ticks, time: Ticks, tail: Ticks, known: int) -> int:
@@ -29,7 +69,7 @@ def _machine_bound(machines: int, machine: Indexes, head: Ticks, time: Ticks, ta
     return preemptive_bound(machines, np.where(matters[machine], machine, np.int32(-1)), head, time, tail)
 
 
-def _shared_work_bound(model: Model) -> int:
+def _shared_work_bound(model: Model, head: Ticks) -> int:
     tasks = model.tasks
     starts = tasks.choice_first[:-1]
     needs_machine = tasks.choice_machine[starts] >= 0
@@ -48,7 +88,7 @@ def _shared_work_bound(model: Model) -> int:
         held = needs_machine & np.logical_and.reduceat(in_set[tasks.choice_machine], starts)
         if held.any():
             work = int(model.least_time[held].sum())
-            bound = max(bound, _parallel_bound(int(in_set[:-1].sum()), work, model.head[held], model.tail[held]))
+            bound = max(bound, _parallel_bound(int(in_set[:-1].sum()), work, head[held], model.tail[held]))
     return bound
 
 

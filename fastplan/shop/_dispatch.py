@@ -1,18 +1,22 @@
 """One pass of priority scheduling."""
 
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 
 from fastplan._core.options import amount, instance_of, one_of
-from fastplan.shop._bounds import makespan_bound
-from fastplan.shop._rules import RULES, dispatcher_for, run
+from fastplan.shop._bounds import lower_bound
+from fastplan.shop._fitting import fitted
+from fastplan.shop._objective import Goals, weights_of
+from fastplan.shop._rules import RULES, by_rule
 from fastplan.shop._schedule import Schedule
 from fastplan.shop._shop import Shop
+from fastplan.shop._tables import moment
 from fastplan.shop._to_schedule import to_schedule
 
 
-def dispatch(shop: Shop, rule: str = "slack", *, horizon: float | None = None) -> Schedule:
+def dispatch(shop: Shop, rule: str = "slack", *, horizon: float | str | date | None = None) -> Schedule:
     """Schedule in one pass: whichever machine is free first takes its most urgent waiting operation.
 
     This is the double priority of Mironosetsky (1965). An operation with a choice passes up a machine if it would
@@ -29,19 +33,24 @@ def dispatch(shop: Shop, rule: str = "slack", *, horizon: float | None = None) -
     """
     instance_of("shop", shop, Shop)
     one_of("rule", rule, RULES)
-    if horizon is not None:
-        horizon = amount("horizon", horizon)
-    plan = run(shop._model.tasks, dispatcher_for(shop._model, rule))
-    assert plan is not None
-    schedule = to_schedule(shop, plan, makespan_bound(shop._model))
-    return schedule if horizon is None else _cut(schedule, horizon)
+    until = None if horizon is None else moment(horizon, shop._plant.clock, "horizon")
+    if until is not None:
+        amount("horizon", until)
+    model, plan = fitted(shop._model, lambda model: by_rule(model, rule))
+    goals = Goals.of(model, weights_of(None))
+    schedule = to_schedule(goals, plan, lower_bound(goals))
+    return schedule if until is None else _cut(shop, schedule, until)
 
 
-def _cut(schedule: Schedule, horizon: float) -> Schedule:
+def _cut(shop: Shop, schedule: Schedule, horizon: float) -> Schedule:
+    """The objective is then that of what is left: its last end, and each job's tardiness so far."""
     kept = schedule.start <= horizon
     if kept.all():
         return replace(schedule, horizon=horizon)
     makespan = float(schedule.end[kept].max(initial=0))
+    jobs, end = shop._plant.jobs, np.zeros(len(shop.job_names))
+    np.maximum.at(end, schedule.job[kept], schedule.end[kept])
+    tardiness = float((jobs.weight * np.maximum(end - jobs.due, 0))[end > 0].sum())
     return replace(
         schedule,
         job=schedule.job[kept],
@@ -52,7 +61,7 @@ def _cut(schedule: Schedule, horizon: float) -> Schedule:
         start=schedule.start[kept],
         end=schedule.end[kept],
         makespan=makespan,
-        objective=makespan,
+        objective=makespan + tardiness,
         lower_bound=0.0,
         status="feasible",
         unfinished=tuple(schedule.job_names[job] for job in np.unique(schedule.job[~kept])),

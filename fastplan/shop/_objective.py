@@ -1,3 +1,105 @@
 """What a schedule is judged by."""
 
-OBJECTIVES = ("makespan",)
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastplan._core.errors import InputError
+from fastplan._core.frozen import Floats, Indexes, Ticks
+from fastplan._core.options import amount, one_of
+from fastplan.shop._model import Model
+
+GRACE = 1e-6  # of the shop's unit: a job that is no later than this is on time
+
+
+class Weights(NamedTuple):
+    makespan: float = 0
+    tardiness: float = 0
+    max_lateness: float = 0
+    late_jobs: float = 0
+    flow_time: float = 0
+
+    def total(self, end: NDArray[Any], due: NDArray[Any], weight: Floats, grace: float) -> float:
+        """From the jobs' ends. Flow time counts from 0."""
+        lateness = end - due
+        terms = end.max(), np.maximum(lateness, 0), lateness.max(), lateness > grace, end
+        return sum(
+            factor * float((term * weight).sum() if np.ndim(term) else term)
+            for factor, term in zip(self, terms, strict=True)
+            if factor
+        )
+
+
+OBJECTIVES: tuple[str, ...] = Weights._fields
+
+
+def weights_of(objective: str | Mapping[str, float] | None) -> Weights:
+    if objective is None:
+        return Weights(makespan=1, tardiness=1)
+    given = objective if isinstance(objective, Mapping) else {one_of("objective", objective, OBJECTIVES): 1}
+    weights = {
+        one_of("objective", name, OBJECTIVES): amount(f"objective, weight of {name}", weight)
+        for name, weight in given.items()
+    }
+    if not any(weights.values()) or max(weights.values()) > 1e100:
+        raise InputError("objective: expected at least one weight above 0, and none above 1e100")
+    return Weights(**weights)
+
+
+@dataclass(frozen=True, eq=False)
+class Goals:
+    """An objective on one model. A cost is in ticks, and lacks the constant that releases take off the flow time."""
+
+    model: Model
+    weights: Weights
+    factors: Weights  # for times in ticks
+    job_last: Indexes
+    due: Ticks
+    weight: Floats
+    grace: int
+
+    @classmethod
+    def of(cls, model: Model, weights: Weights) -> "Goals":
+        if not np.isfinite(model.plant.jobs.due).any():
+            weights = weights._replace(tardiness=0, max_lateness=0, late_jobs=0)
+        per_unit = model.tick.per_unit
+        factors = weights._replace(late_jobs=weights.late_jobs * per_unit)
+        return cls(model, weights, factors, model.job_last, model.due, model.plant.jobs.weight, int(GRACE * per_unit))
+
+    @property
+    def is_makespan(self) -> bool:
+        return self.weights.makespan > 0 and not any(self.weights[1:])
+
+    @property
+    def typical(self) -> float:
+        """A task's time."""
+        return max(float(self.model.least_time.mean()), 1)
+
+    @property
+    def tilt(self) -> float:
+        """About what it costs, for each job and tick, if all jobs end later."""
+        factors, mean_weight = self.factors, float(self.weight.mean())
+        sums = factors.tardiness + factors.flow_time + factors.late_jobs / (30 * self.typical)
+        return (factors.makespan + factors.max_lateness) / len(self.due) + sums * mean_weight
+
+    def cost(self, end: Ticks) -> float:
+        """From the tasks' ends. A makespan alone stays a whole number, whatever its weight."""
+        if self.is_makespan:
+            return int(end.max())
+        return self.factors.total(end[self.job_last], self.due, self.weight, self.grace)
+
+    def in_units(self, cost: float) -> float:
+        tick, jobs = self.model.tick, self.model.plant.jobs
+        if self.is_makespan:
+            return self.weights.makespan * float(tick.units(cost))
+        return cost / tick.per_unit - self.weights.flow_time * float((jobs.weight * jobs.release).sum())
+
+    def objective(self, job_end: Floats) -> float:
+        """From the jobs' ends in the shop's unit, as a user would work it out."""
+        jobs = self.model.plant.jobs
+        flow_time = float((jobs.weight * (job_end - jobs.release)).sum())
+        rest = self.weights._replace(flow_time=0).total(job_end, jobs.due, jobs.weight, GRACE)
+        return rest + self.weights.flow_time * flow_time

@@ -6,11 +6,12 @@ cimport cython
 
 from fastplan._kernels.common cimport NEVER, index_t, later, prefetch, tick_t
 from fastplan._kernels.heaps cimport Entry, Heaps, key_of
+from fastplan._kernels.shop.timeline cimport State, Timeline
 
 
 cdef struct Task:
     # All that the usual task needs, in one cache line: large shops visit their tasks in no order.
-    tick_t ready
+    tick_t ready  # once it is placed, its end
     tick_t start  # -1 until it is placed
     tick_t key  # its priority
     tick_t time  # of its choice, or of its first until it has chosen
@@ -41,7 +42,8 @@ cdef class Dispatcher:
     # A task waits in the queue of each machine that can do it, and a queue drops it lazily once it has gone elsewhere.
     # Queue `machine` holds urgent tasks, and queue `machines + machine` those that have not reached urgent_at.
     cdef Heaps queues
-    cdef tick_t[::1] free
+    cdef Timeline timeline
+    cdef State[::1] state
     cdef tick_t[::1] promised  # by machine: the work of tasks that passed up another machine to wait for this one
 
     cdef index_t[::1] order
@@ -57,7 +59,8 @@ cdef class Dispatcher:
         self.queues = Heaps(np.tile(capacity, 2 if patience else 1))
         self.events = Heaps([self.tasks + self.machines])
         self.has_turn = np.zeros(self.machines, np.uint8)
-        self.free, self.promised = tasks.available.copy(), np.zeros(self.machines, np.int64)
+        self.timeline = Timeline(tasks)
+        self.state, self.promised = self.timeline.fresh.copy(), np.zeros(self.machines, np.int64)
         self.order = np.empty(self.tasks, np.int32)
         room = np.empty((self.tasks + 1) * sizeof(Task), np.uint8)
         self.task = room[-room.ctypes.data % 64:][:self.tasks * sizeof(Task)].view("i8,i8,i8,i8,i4,i4,i4,i4,i4,i4,i4,i4")
@@ -93,25 +96,27 @@ cdef class Dispatcher:
         return self.events.size[0] == 0
 
     def result(self):
-        """The order of placing, and each task's choice and start."""
+        """The order of placing, and each task's choice, start and end."""
         cdef index_t[::1] choice = np.empty(self.tasks, np.int32)
-        cdef tick_t[::1] start = np.empty(self.tasks, np.int64)
+        cdef tick_t[::1] start = np.empty(self.tasks, np.int64), end = np.empty(self.tasks, np.int64)
         cdef index_t task
         with nogil:
             for task in range(self.tasks):
-                choice[task], start[task] = self.task[task].choice, self.task[task].start
-        return np.asarray(self.order)[:self.placed], np.asarray(choice), np.asarray(start)
+                choice[task], start[task], end[task] = self.task[task].choice, self.task[task].start, self.task[task].ready
+        return np.asarray(self.order)[:self.placed], np.asarray(choice), np.asarray(start), np.asarray(end)
 
     cdef inline void arrive(self, index_t task, tick_t now) noexcept nogil:
         cdef Task* it = &self.task[task]
         cdef index_t choice
         if it.machine < 0:
-            it.choice = it.choice_first
-            self.place(task, now)
-            return
+            self.choose(it, -1, now)
+            if it.machine < 0:
+                self.place(task, now, now + it.time)
+                return
         self.join_queue(task, it.machine, now)
-        for choice in range(it.choice_first + 1, it.choice_end):
-            self.join_queue(task, self.choice_machine[choice], now)
+        if it.choice < 0:
+            for choice in range(it.choice_first + 1, it.choice_end):
+                self.join_queue(task, self.choice_machine[choice], now)
 
     cdef inline void join_queue(self, index_t task, index_t machine, tick_t now) noexcept nogil:
         if self.patience:
@@ -124,11 +129,18 @@ cdef class Dispatcher:
     cdef inline void give_turn(self, index_t machine, tick_t now) noexcept nogil:
         if not self.has_turn[machine]:
             self.has_turn[machine] = True
-            self.events.push(0, later(now, self.free[machine]), self.tasks + machine)
+            self.events.push(0, self.opening(machine, now), self.tasks + machine)
+
+    cdef inline tick_t opening(self, index_t machine, tick_t now) noexcept nogil:
+        """When the machine can next work. Tasks that arrive until then still compete for it."""
+        if self.timeline.machine[machine].simple:
+            return later(now, self.state[machine].end)
+        return self.timeline.begun_at(machine, self.timeline.begin(machine, self.state[machine], 0, now, 1, 0).worked)
 
     cdef inline void take_turn(self, index_t machine, tick_t now) noexcept nogil:
         cdef index_t task
         cdef Task* it
+        cdef State state
         self.has_turn[machine] = False
         while self.has_queue(machine):
             task = self.most_urgent(machine, now)
@@ -139,7 +151,10 @@ cdef class Dispatcher:
                 self.choose(it, machine, now)
             if it.machine == machine:
                 self.promised[machine] -= it.time
-                self.free[machine] = self.place(task, now)
+                state = self.state[machine] = self.timeline.after(
+                    machine, self.state[machine], it.choice, it.ready, it.time, 0
+                )
+                self.place(task, self.timeline.begun_at(machine, state.worked - it.time), state.end)
                 if self.has_queue(machine):
                     self.give_turn(machine, now)
                     self.foresee(machine)
@@ -174,29 +189,30 @@ cdef class Dispatcher:
     cdef inline void choose(self, Task* it, index_t offered, tick_t now) noexcept nogil:
         """Settles on the choice that should end first. A tie goes to the machine whose turn it is."""
         cdef index_t choice, machine
-        cdef tick_t end, soonest = NEVER
+        cdef tick_t work, end, soonest = NEVER
         it.choice = it.choice_first
         if it.choice_end > it.choice_first + 1:
             for choice in range(it.choice_first, it.choice_end):
                 machine = self.choice_machine[choice]
-                end = later(now, self.free[machine]) + self.choice_time[choice]
-                if machine != offered:
-                    end += self.promised[machine]
+                if machine < 0:
+                    end = now + self.choice_time[choice]
+                else:
+                    work = self.choice_time[choice] + (0 if machine == offered else self.promised[machine])
+                    end = self.timeline.after(machine, self.state[machine], choice, it.ready, work, 0).end
                 if end < soonest or (end == soonest and machine == offered):
                     soonest, it.choice, it.machine, it.time = end, choice, machine, self.choice_time[choice]
-        self.promised[it.machine] += it.time
+        if it.machine >= 0:
+            self.promised[it.machine] += it.time
 
-    cdef inline tick_t place(self, index_t task, tick_t start) noexcept nogil:
+    cdef inline void place(self, index_t task, tick_t start, tick_t end) noexcept nogil:
         cdef Task* it = &self.task[task]
-        cdef tick_t end = start + it.time
         cdef index_t link, follower
         self.order[self.placed] = task
         self.placed += 1
-        it.start = start
+        it.start, it.ready = start, end
         for link in range(it.next_first, it.next_end):
             follower = it.follower if link == it.next_first else self.next_task[link]
             self.task[follower].ready = later(self.task[follower].ready, end)
             self.task[follower].waits_for -= 1
             if self.task[follower].waits_for == 0:
                 self.events.push(0, self.task[follower].ready, follower)
-        return end

@@ -27,10 +27,10 @@ def order_by(tasks, const double[::1] key):
     return np.asarray(order)[:count]
 
 
-def longest_paths(tasks, const index_t[::1] order, const tick_t[::1] time):
+def longest_paths(tasks, const index_t[::1] order, const tick_t[::1] time, const tick_t[::1] delivery):
     """Each task's least start, and the least time that must follow its end, if machines were never busy."""
     cdef const index_t[::1] first = tasks.next_first, follower = tasks.next_task
-    cdef tick_t[::1] head = tasks.release.copy(), tail = np.zeros(len(order), np.int64)
+    cdef tick_t[::1] head = tasks.release.copy(), tail = np.array(delivery)
     cdef index_t place, task, link
     with nogil:
         for place in range(order.shape[0]):

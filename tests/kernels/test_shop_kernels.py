@@ -27,7 +27,7 @@ def test_tabu(shop, seed):
     arguments = cases.to_search(shop, 60, seed)
     best, moves, order, choice = cases.searched(tabu, arguments)
     np.testing.assert_equal((best, moves, order, choice), cases.searched(plain_tabu, arguments))
-    assert arguments[0].plan(order, choice).cost == best
+    assert arguments[0].plan(order, choice).makespan == best
 
 
 @given(shops)

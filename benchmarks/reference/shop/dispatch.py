@@ -3,6 +3,7 @@
 from heapq import heappop, heappush
 from itertools import pairwise
 
+from benchmarks.reference.shop.timeline import Timeline
 from fastplan._core.frozen import Floats, Ticks
 from fastplan.shop._model import Tasks
 
@@ -20,17 +21,18 @@ class Dispatcher:
         self.priority = None if priority is None else priority.tolist()
         self.urgent_at, self.patience = [] if urgent_at is None else urgent_at.tolist(), patience
 
-        self.ready, self.free = tasks.release.tolist(), tasks.available.tolist()
+        self.timeline = Timeline(tasks)
+        self.ready, self.state = tasks.release.tolist(), self.timeline.fresh.copy()
         self.waits_for = [0] * len(self.ready)
         for follower in followers:
             self.waits_for[follower] += 1
         self.events: list[tuple[int, int, int]] = []
-        self.urgent: list[list[tuple[float, int]]] = [[] for _ in self.free]
-        self.early: list[list[tuple[float, int]]] = [[] for _ in self.free]
-        self.has_turn = [False] * len(self.free)
-        self.promised = [0] * len(self.free)
+        self.urgent: list[list[tuple[float, int]]] = [[] for _ in self.state]
+        self.early: list[list[tuple[float, int]]] = [[] for _ in self.state]
+        self.has_turn = [False] * len(self.state)
+        self.promised = [0] * len(self.state)
         self.order: list[int] = []
-        self.choice, self.start = [-1] * len(self.ready), [-1] * len(self.ready)
+        self.choice, self.start, self.end = ([-1] * len(self.ready) for _ in range(3))
         for task, waits_for in enumerate(self.waits_for):
             if waits_for == 0:
                 heappush(self.events, (self.ready[task], ARRIVAL, task))
@@ -45,14 +47,17 @@ class Dispatcher:
                 self.take_turn(subject, now)
         return not self.events
 
-    def result(self) -> tuple[list[int], list[int], list[int]]:
-        return self.order, self.choice, self.start
+    def result(self) -> tuple[list[int], ...]:
+        return self.order, self.choice, self.start, self.end
 
     def arrive(self, task: int, now: int) -> None:
-        for choice in self.choices[task]:
+        choices = self.choices[task]
+        if self.machine[choices[0]] < 0:
+            choices = [self.choose(task, -1, now)]
+        for choice in choices:
             machine = self.machine[choice]
             if machine < 0:
-                self.place(task, choice, now)
+                self.place(task, now, now + self.time[choice])
                 return
             if self.patience:
                 heappush(self.early[machine], (self.early_priority(task, 0), task))
@@ -63,7 +68,12 @@ class Dispatcher:
     def give_turn(self, machine: int, now: int) -> None:
         if not self.has_turn[machine]:
             self.has_turn[machine] = True
-            heappush(self.events, (max(now, self.free[machine]), TURN, machine))
+            heappush(self.events, (self.opening(machine, now), TURN, machine))
+
+    def opening(self, machine: int, now: int) -> int:
+        if self.timeline.simple[machine]:
+            return max(now, self.state[machine].end)
+        return self.timeline.begun_at(machine, self.timeline.begin(machine, self.state[machine], 0, now, 1, 0)[0])
 
     def take_turn(self, machine: int, now: int) -> None:
         self.has_turn[machine] = False
@@ -71,13 +81,13 @@ class Dispatcher:
             task = self.most_urgent(machine, now)
             if self.start[task] >= 0:
                 continue
-            if self.choice[task] < 0:
-                choice = self.choice[task] = self.soonest_choice(task, machine, now)
-                self.promised[self.machine[choice]] += self.time[choice]
-            choice = self.choice[task]
+            choice = self.choose(task, machine, now) if self.choice[task] < 0 else self.choice[task]
             if self.machine[choice] == machine:
                 self.promised[machine] -= self.time[choice]
-                self.free[machine] = self.place(task, choice, now)
+                state = self.state[machine] = self.timeline.after(
+                    machine, self.state[machine], choice, self.ready[task], self.time[choice], 0
+                )
+                self.place(task, self.timeline.begun_at(machine, state.worked - self.time[choice]), state.end)
                 if self.urgent[machine] or self.early[machine]:
                     self.give_turn(machine, now)
                 return
@@ -94,22 +104,26 @@ class Dispatcher:
             return heappop(early)[1]
         return heappop(urgent)[1]
 
-    def soonest_choice(self, task: int, offered: int, now: int) -> int:
+    def choose(self, task: int, offered: int, now: int) -> int:
         def end(choice: int) -> tuple[int, bool]:
             machine = self.machine[choice]
-            queued = 0 if machine == offered else self.promised[machine]
-            return max(now, self.free[machine]) + queued + self.time[choice], machine != offered
+            if machine < 0:
+                return now + self.time[choice], machine != offered
+            work = self.time[choice] + (0 if machine == offered else self.promised[machine])
+            state = self.timeline.after(machine, self.state[machine], choice, self.ready[task], work, 0)
+            return state.end, machine != offered
 
         choices = self.choices[task]
-        return choices[0] if len(choices) == 1 else min(choices, key=end)
+        choice = self.choice[task] = choices[0] if len(choices) == 1 else min(choices, key=end)
+        if self.machine[choice] >= 0:
+            self.promised[self.machine[choice]] += self.time[choice]
+        return choice
 
-    def place(self, task: int, choice: int, start: int) -> int:
-        end = start + self.time[choice]
+    def place(self, task: int, start: int, end: int) -> None:
         self.order.append(task)
-        self.choice[task], self.start[task] = choice, start
+        self.start[task], self.end[task] = start, end
         for follower in self.followers[task]:
             self.ready[follower] = max(self.ready[follower], end)
             self.waits_for[follower] -= 1
             if self.waits_for[follower] == 0:
                 heappush(self.events, (self.ready[follower], ARRIVAL, follower))
-        return end

@@ -22,8 +22,8 @@ def order_by(tasks: Tasks, key: Floats) -> list[int]:
     return order
 
 
-def longest_paths(tasks: Tasks, order: Indexes, time: Ticks) -> tuple[list[int], list[int]]:
-    followers, times, head, tail = _followers(tasks), time.tolist(), tasks.release.tolist(), [0] * len(order)
+def longest_paths(tasks: Tasks, order: Indexes, time: Ticks, delivery: Ticks) -> tuple[list[int], list[int]]:
+    followers, times, head, tail = _followers(tasks), time.tolist(), tasks.release.tolist(), delivery.tolist()
     for task in order.tolist():
         for follower in followers[task]:
             head[follower] = max(head[follower], head[task] + times[task])

@@ -9,7 +9,7 @@ from fastplan._core.frozen import Indexes, Ticks
 from fastplan._kernels.shop.graph import Graph
 from fastplan._kernels.shop.tabu import TabuSearch
 from fastplan.shop._model import Model
-from fastplan.shop._plan import Plan
+from fastplan.shop._plan import Decisions, Found, Plan
 
 _SLICE = 3_000_000  # tasks visited between two looks at the clock: a few milliseconds
 
@@ -27,26 +27,26 @@ class Chains:
 
     def plan(self, order: Indexes, choice: Indexes) -> Plan:
         """The earliest times for this order and these choices."""
-        graph = Graph(self, order, choice)
-        start = graph.starts()
-        return Plan(order, choice, start, start + self.choice_time[choice], graph.makespan)
+        start = Graph(self, order, choice).starts()
+        return Plan(Decisions.of(order, choice), start, start + self.choice_time[choice])
 
     def improve(
         self, order: Indexes, choice: Indexes, moves: int, bound: float, seed: int, stopped: Callable[[], bool]
-    ) -> tuple[Plan, int]:
-        """The best plan of a tabu search, and the moves made."""
+    ) -> Found:
         search = TabuSearch(self, order, choice, seed)
         at_once = 1 + _SLICE // len(self.choice_time)
         while search.moves < moves and search.best > bound and not stopped():
             search.run(min(at_once, moves - search.moves), int(bound))
-        return self.plan(*search.result()), search.moves
+        return Found(self.plan(*search.result()), search.best, search.moves)
 
 
 def chains_of(model: Model) -> Chains:
     tasks = model.tasks
-    release = tasks.release[model.job_first[:-1]]
+    job_first = model.plant.jobs.first
+    # A task of the past takes no time, so its job may as well be released when the last of them is.
+    release = np.maximum.reduceat(tasks.release, job_first[:-1])
     return Chains(
-        model.job_first,
+        job_first,
         release,
         np.zeros_like(release),
         tasks.available,

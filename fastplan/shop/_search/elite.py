@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fastplan._core.frozen import Indexes
+from fastplan._kernels.shop.precedence import order_by
 from fastplan.shop._model import Model
-from fastplan.shop._plan import Plan, sorted_by
+from fastplan.shop._plan import Decisions, Plan, sorted_by
 
 _OTHER_MACHINE = 3  # places in a machine's sequence that a change of machine counts as
 _SPACING = 0.3  # at first, of the distance between unrelated plans
@@ -15,16 +16,17 @@ _SPACING = 0.3  # at first, of the distance between unrelated plans
 @dataclass(frozen=True, eq=False)
 class Member:
     plan: Plan
+    cost: float
     machine: Indexes
     rank: Indexes  # by task: its place in its machine's sequence
 
     @classmethod
-    def of(cls, model: Model, plan: Plan) -> "Member":
+    def of(cls, model: Model, plan: Plan, cost: float) -> "Member":
         machine = model.tasks.choice_machine[plan.choice]
         by_machine = sorted_by(machine, plan.order)
         rank = np.empty_like(machine)
         rank[by_machine] = np.arange(len(rank)) - np.searchsorted(machine[by_machine], machine[by_machine])
-        return cls(plan, machine, np.where(machine < 0, 0, rank))
+        return cls(plan, cost, machine, np.where(machine < 0, 0, rank))
 
     def distance(self, other: "Member", most: int | None) -> int:
         shift = np.clip(np.abs(self.rank - other.rank), None, most or len(self.rank))
@@ -43,9 +45,9 @@ class Elite:
     def __len__(self) -> int:
         return len(self._members)
 
-    def offer(self, plan: Plan, narrowing: float) -> None:
+    def offer(self, plan: Plan, cost: float, narrowing: float) -> None:
         """Admits a plan that beats all near it, or the worst if none is near. `narrowing` shrinks what is near."""
-        new = Member.of(self._model, plan)
+        new = Member.of(self._model, plan, cost)
         distances = [new.distance(member, self._most_shift) for member in self._members]
         if self._unrelated is None:
             self._members.append(new)
@@ -55,8 +57,8 @@ class Elite:
         near = max(_SPACING * self._unrelated / narrowing, 1)
         rivals = [member for member, distance in zip(self._members, distances, strict=True) if distance < near]
         if not rivals and len(self) >= self.capacity:
-            rivals = [max(self._members, key=lambda member: member.plan.cost)]
-        if all(plan.cost <= rival.plan.cost for rival in rivals):
+            rivals = [max(self._members, key=lambda member: member.cost)]
+        if all(cost <= rival.cost for rival in rivals):
             self._members = [member for member in self._members if member not in rivals] + [new]
 
     def two(self, random: np.random.Generator) -> tuple[Plan, Plan]:
@@ -64,8 +66,8 @@ class Elite:
         return self._members[one].plan, self._members[other].plan
 
 
-def relink(model: Model, one: Plan, other: Plan, random: np.random.Generator) -> tuple[Indexes, Indexes]:
-    """The order and choices of a plan on the way from one to the other.
+def relink(model: Model, one: Plan, other: Plan, random: np.random.Generator) -> Decisions:
+    """A plan on the way from one to the other.
 
     Either every task goes part of the way, or half of the jobs go all of it. Both keep each job's tasks in order.
     """
@@ -74,4 +76,6 @@ def relink(model: Model, one: Plan, other: Plan, random: np.random.Generator) ->
     else:
         share = random.integers(2, size=len(model.due)).astype(float)[model.job]
     midpoint = (1 - share) * (one.start + one.end) + share * (other.start + other.end)
-    return sorted_by(midpoint, one.order), np.where(random.random(len(share)) < share, other.choice, one.choice)
+    order = sorted_by(midpoint, one.order) if model.is_plain else order_by(model.tasks, midpoint)
+    takes_other = random.random(len(share)) < share
+    return Decisions(order, *np.where(takes_other, other.decisions[1:], one.decisions[1:]))

@@ -20,7 +20,7 @@ _PROJECTION_LOOKS = 60
 def quick_plan(model: Model) -> Plan:
     """One dispatch, by a task's share of its job's remaining work: the best single rule we know for the makespan."""
     priority = model.least_time / (model.least_time + model.tail + 1)
-    plan = run(model.tasks, Dispatcher(model.tasks, priority))
+    plan = run(Dispatcher(model.tasks, priority))
     assert plan is not None
     return plan
 
@@ -37,15 +37,15 @@ def back_and_forth(
     best = None
     for turn in range(passes):
         side = turn % 2
-        plan = run(directions[side], Dispatcher(directions[side], haste * model.least_time - urgency[side]), stopped)
+        plan = run(Dispatcher(directions[side], haste * model.least_time - urgency[side]), stopped)
         if plan is None:
             break
         urgency[1 - side] = (urgency[1 - side] + plan.start) / 2
         if side == 1:
             plan = chains.plan(plan.order[::-1].copy(), plan.choice)
-        if best is None or plan.cost < best.cost:
+        if best is None or plan.makespan < best.makespan:
             best = plan
-        if best.cost <= bound or stopped():
+        if best.makespan <= bound or stopped():
             break
     return best
 
@@ -64,7 +64,7 @@ def by_projection(model: Model, chains: Chains, rival: Plan, bound: float, stopp
                 return best
             projections.run(at_once)
         plan = chains.plan(sorted_by(projections.midpoints(), tasks), rival.choice)
-        best, misses = (plan, 0) if plan.cost < best.cost else (best, misses + 1)
-        if best.cost <= bound or misses == (2 if best is rival else 12):
+        best, misses = (plan, 0) if plan.makespan < best.makespan else (best, misses + 1)
+        if best.makespan <= bound or misses == (2 if best is rival else 12):
             break
     return best

@@ -12,8 +12,8 @@ import numpy as np
 from fastplan._core.frozen import Indexes, Ticks
 from fastplan._core.seeds import kernel_seed
 from fastplan._kernels.shop.graph import Graph
-from fastplan.shop._model import cuts
-from fastplan.shop._plan import Plan, sorted_by
+from fastplan.shop._model.runs import cuts
+from fastplan.shop._plan import Found, Plan, sorted_by
 from fastplan.shop._search.chains import Chains
 
 
@@ -25,11 +25,11 @@ def sweep(
     bound: float,
     random: np.random.Generator,
     stopped: Callable[[], bool],
-) -> tuple[Plan, int]:
+) -> Found:
     """Shares the moves among windows of about `size` tasks, from first to last. The plan never gets worse."""
     tail = Graph(chains, plan.order, plan.choice).tails()
     if stopped():
-        return plan, 0
+        return Found()
     # Midway between the earliest and the latest time, so that a task with float is in the window where it is most free.
     order, choice = sorted_by(plan.end - tail, plan.order), plan.choice.copy()
     job = np.repeat(np.arange(len(chains.release)), np.diff(chains.job_first))
@@ -46,13 +46,17 @@ def sweep(
         offset = choices[window.choice_first[:-1]] - window.choice_first[:-1]
         local_order = np.searchsorted(tasks, order[low:high]).astype(np.int32)
         share = moves * high // len(order) - made
-        found, count = window.improve(local_order, choice[tasks] - offset, share, bound, kernel_seed(random), stopped)
+        found, _, count = window.improve(
+            local_order, choice[tasks] - offset, share, bound, kernel_seed(random), stopped
+        )
+        assert found is not None
         made += count
         order[low:high], choice[tasks] = tasks[found.order], found.choice + offset
         job_free[jobs] = found.end[window.job_first[1:] - 1]
         machine = window.choice_machine[found.choice]
         np.maximum.at(machine_free, machine[machine >= 0], found.end[machine >= 0])
-    return chains.plan(order, choice), made
+    swept = chains.plan(order, choice)
+    return Found(swept, swept.makespan, made)
 
 
 def _machine_tails(chains: Chains, machine: Indexes, tail: Ticks) -> Callable[[int], Ticks]:

@@ -14,18 +14,28 @@ _FINEST_DECIMAL = 10**6
 
 @dataclass(frozen=True)
 class Tick:
-    """A tick lasts `size / parts` of the shop's unit."""
+    """A tick lasts `size / parts / split` of the shop's unit. Stated times are rounded before the split."""
 
     size: int
     parts: int
+    split: int = 1
+
+    @property
+    def per_unit(self) -> float:
+        return self.parts * self.split / self.size
 
     def count(self, times: Floats) -> Ticks:
         """The ticks in each time. Exact for the times that this tick was chosen for."""
-        return _in_parts(times, self.parts) // self.size
+        return _in_parts(times, self.parts) // self.size * self.split
 
     def units(self, ticks: ArrayLike) -> Floats:
-        whole, rest = np.divmod(np.multiply(ticks, self.size), self.parts)
-        return np.asarray(whole + rest / self.parts) if self.parts > 1 else np.asarray(whole, np.float64)
+        parts = self.parts * self.split
+        whole, rest = np.divmod(np.multiply(ticks, self.size), parts)
+        return np.asarray(whole + rest / parts) if parts > 1 else np.asarray(whole, np.float64)
+
+    def finest(self, span: float) -> "Tick":
+        """Cuts the span into some 2^48 ticks, which leaves room for plans that take far longer."""
+        return Tick(1, self.parts, max(int(2**48 / (max(span, 1) * self.parts)), 1))
 
 
 def choose_tick(times: Floats, span: float, seconds_in_unit: int, place: str) -> Tick:

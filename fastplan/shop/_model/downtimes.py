@@ -1,0 +1,40 @@
+"""The windows in which downtimes may start."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fastplan._core.frozen import Floats, Frozen, Indexes, Ticks
+from fastplan.shop._model.runs import cuts
+from fastplan.shop._model.ticks import Tick
+from fastplan.shop._plant import Plant
+
+
+@dataclass(frozen=True, eq=False)
+class Downtimes(Frozen):
+    """By machine, and then by latest start. Those that are empty, or over by time 0, are left out."""
+
+    first: Indexes
+    earliest: Ticks
+    latest: Ticks
+    duration: Ticks
+    row: Indexes  # in the plant's table
+    wanted: Floats  # by row of the table: where it starts unless the plan needs it moved, in the shop's unit
+
+
+def windows(plant: Plant) -> tuple[Floats, Floats]:
+    """The earliest and the latest start of each row."""
+    stated = plant.downtimes
+    leeway = np.where(stated.start < 0, 0, stated.leeway)
+    return np.maximum(stated.start - leeway, np.minimum(stated.start, 0)), stated.start + leeway
+
+
+def in_ticks(plant: Plant, tick: Tick, earliest: Floats, latest: Floats) -> Downtimes:
+    stated = plant.downtimes
+    low, high, duration = tick.count(earliest), tick.count(latest), tick.count(stated.duration)
+    duration += np.minimum(low, 0)
+    row = np.lexsort((high, stated.machine)).astype(np.int32)
+    row = row[duration[row] > 0]
+    first = cuts(np.bincount(stated.machine[row], minlength=len(plant.machines.names)))
+    wanted = np.clip(stated.start, earliest, latest)
+    return Downtimes(first, np.maximum(low, 0)[row], np.maximum(high, 0)[row], duration[row], row, wanted)

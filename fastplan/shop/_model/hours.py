@@ -1,0 +1,69 @@
+"""The calendars' open time, laid out up to a horizon."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fastplan._core import limits
+from fastplan._core.frozen import Floats, Frozen, Indexes, Ticks
+from fastplan.shop._model.runs import cuts
+from fastplan.shop._model.ticks import Tick
+from fastplan.shop._plant import Calendar, Plant
+from fastplan.shop._shifts import open_stretches
+
+_DAY, _WEEK = 86_400, 604_800
+_ENDLESS = 2**62
+
+
+@dataclass(frozen=True, eq=False)
+class Hours(Frozen):
+    """The kernels take every machine as open from `horizon` on, so a plan that ends later is not valid."""
+
+    calendar: Indexes  # by machine; -1 for always open
+    first: Indexes  # cuts the stretches by calendar
+    opens: Ticks
+    closes: Ticks
+    horizon: int
+
+
+def lay_out(plant: Plant, tick: Tick, until: float) -> Hours:
+    """`until` is in the shop's unit."""
+    calendar = plant.machines.calendar
+    used = np.unique(calendar[calendar >= 0])
+    if len(used) == 0:
+        return Hours(calendar, cuts([]), np.empty(0, np.int64), np.empty(0, np.int64), _ENDLESS)
+    days = np.ceil(until * plant.clock.seconds_in_unit / _DAY)
+    until = days * _DAY / plant.clock.seconds_in_unit
+    limits.TICKS.check(2 * until * tick.per_unit * tick.size, plant.source)
+    limits.CALENDAR_DAYS.check(days, plant.source)
+    limits.ALL_CALENDAR_DAYS.check(days * len(used), plant.source)
+    opens, closes = zip(*(open_stretches(plant.calendars[each], plant.clock, until) for each in used), strict=True)
+    return Hours(
+        calendar=np.where(calendar < 0, -1, np.searchsorted(used, calendar)).astype(np.int32),
+        first=cuts([len(each) for each in opens]),
+        opens=tick.count(np.concatenate(opens)),
+        closes=tick.count(np.concatenate(closes)),
+        horizon=int(tick.count(np.array([until]))[0]),
+    )
+
+
+def edges(plant: Plant) -> Floats:
+    """Times, in the shop's unit, of which every opening and closing is a sum of whole multiples."""
+    if not plant.calendars:
+        return np.empty(0)
+    origin = plant.clock.origin
+    seconds = {_DAY, origin.hour * 3600 + origin.minute * 60 + origin.second + origin.microsecond / 1e6}
+    seconds |= {900} if plant.clock.timezone else set()  # clocks change by quarters of an hour
+    for calendar in plant.calendars:
+        seconds |= {edge for day in (*calendar.weekly, *calendar.dated.values()) for shift in day for edge in shift}
+    return np.array(sorted(seconds), float) / plant.clock.seconds_in_unit
+
+
+def slowness(plant: Plant) -> Floats:
+    """By machine, and last for none: roughly the elapsed time that a unit of working time takes."""
+    return np.array([*map(_slowness, plant.calendars), 1.0])[np.append(plant.machines.calendar, -1)]
+
+
+def _slowness(calendar: Calendar) -> float:
+    weekly = sum(end - start for day in calendar.weekly for start, end in day)
+    return max(_WEEK / weekly, 1.0) if weekly else 1.0

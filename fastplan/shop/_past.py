@@ -1,0 +1,160 @@
+"""What an old schedule has settled by now, and the model of what is left."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastplan._core.errors import InputError
+from fastplan._core.frozen import Floats, Indexes
+from fastplan._core.wording import plain
+from fastplan._kernels.shop.precedence import longest_paths
+from fastplan._kernels.shop.timeline import Timeline
+from fastplan.shop._model import Model, Past, Tasks, compile_model, downtimes
+from fastplan.shop._model.changeovers import Changeovers
+from fastplan.shop._model.runs import cuts, owners
+from fastplan.shop._objective import GRACE
+from fastplan.shop._plant import Plant
+from fastplan.shop._warm_start import Entries, choices_of
+
+Mask = NDArray[np.bool_]
+
+
+def from_now(plant: Plant, old: Entries, downtime_start: Floats, now: float, stretch: float | None = None) -> Model:
+    """A model in which what started before `now` is over and done with, and nothing else starts before it."""
+    started = old.start < now - GRACE
+    known = np.isfinite(old.start)
+    moments = np.concatenate([[now], old.start[known], old.end[started], downtime_start[downtime_start < now]])
+    model = compile_model(plant, moments, stretch)
+    if plant.calendars:
+        model = model.until(model.tasks.hours.horizon + 2 * int(model.tick.count(moments).max()))
+    choice = choices_of(model, old)
+    _refuse_changed_machines(model, old, started & (choice[model.task] < 0) & (old.end > old.start))
+
+    old = replace(old, end=np.where(started, _ends(model, old, choice, started), old.end))
+    earliest, latest, cut = _settle_downtimes(plant, old, started, downtime_start, now)
+    fixed = ~_with_followers(model, ~started | cut)
+    past = Past(now, fixed[model.task], old.machine, old.changeover, old.start, old.end)
+    tasks = replace(model.tasks, downtimes=downtimes.in_ticks(plant, model.tick, earliest, latest))
+    return _remainder(replace(model, tasks=tasks, past=past), past, fixed, choice)
+
+
+def _refuse_changed_machines(model: Model, old: Entries, wrong: Mask) -> None:
+    operations = model.plant.operations
+    for at in np.flatnonzero(wrong)[:1]:
+        raise InputError(
+            f"schedule: job {model.plant.jobs.names[operations.job[at]]!r} step {plain(operations.step[at])} started at "
+            f"{plain(old.start[at])} on a machine that cannot do it in this shop; keep the machine and give it a "
+            "downtime, or move the job's next_step past this step"
+        )
+
+
+def _ends(model: Model, old: Entries, choice: Indexes, started: Mask) -> Floats:
+    """A started operation keeps its end, unless the shop now gives it another length or other shifts."""
+    tasks, timeline = model.tasks, Timeline(model.tasks)
+    choice = np.maximum(choice, tasks.choice_first[:-1])[model.task]
+    machine, start = tasks.choice_machine[choice], model.tick.count(np.where(started, np.maximum(old.start, 0), 0))
+    worked = timeline.worked(machine, start) + tasks.choice_time[choice]
+    as_stated = timeline.worked(machine, model.tick.count(np.where(started, np.maximum(old.end, 0), 0)))
+    is_same = model.tick.units(np.abs(as_stated - worked)) <= GRACE
+    return np.where(is_same, old.end, model.tick.units(timeline.done(machine, worked)))
+
+
+def _settle_downtimes(
+    plant: Plant, old: Entries, started: Mask, old_starts: Floats, now: float
+) -> tuple[Floats, Floats, Mask]:
+    """The windows that are left to the downtimes, and the started operations that one of them cuts."""
+    stated, (earliest, latest) = plant.downtimes, downtimes.windows(plant)
+    held = np.flatnonzero(started & (old.end > old.start))
+    held = held[np.lexsort((old.start[held], old.machine[held]))]
+    first = np.searchsorted(old.machine[held], np.arange(len(plant.machines.names) + 1))
+    start, end, cut = old.start[held], old.end[held], np.zeros(len(started), bool)
+    begun = np.sort(old_starts[old_starts < now - GRACE])
+
+    for row, (machine, duration) in enumerate(zip(stated.machine, stated.duration, strict=True)):
+        on = slice(first[machine], first[machine + 1])
+        low, high, free = earliest[row], latest[row], max(now, end[on].max(initial=0))
+
+        def clashes(moment: float, on: slice = on, duration: float = duration) -> slice:
+            first, last = (
+                np.searchsorted(end[on], moment + GRACE),
+                np.searchsorted(start[on], moment + duration - GRACE),
+            )
+            return slice(on.start + first, on.start + max(first, last) if duration else 0)
+
+        def clear(moments: Floats, low: float = low, high: float = high) -> list[float]:
+            moments = moments[(moments >= low - GRACE) & (moments <= high + GRACE)]
+            return [moment for moment in moments if len(held[clashes(moment)]) == 0]
+
+        # In order of preference: where it has begun, still to come, in a gap of the past, or cutting what it must.
+        own = old_starts[row : row + 1]
+        places = clear(own[own < now - GRACE]) or ([] if clear(own) else clear(begun))
+        if not places and high >= free:
+            earliest[row] = max(low, free)
+            continue
+        places = places or clear(np.concatenate([[stated.start[row], low], end[on]])) or [stated.start[row]]
+        earliest[row] = latest[row] = np.clip(places[0], low, high)
+        cut[held[clashes(places[0])]] = True
+    return earliest, latest, cut
+
+
+def _with_followers(model: Model, operations: Mask) -> Mask:
+    """By task: whether it has one of these operations, or waits for a task that does."""
+    marked = np.zeros(len(model.job), np.int64)
+    marked[model.task[operations]] = 1
+    head, _ = longest_paths(replace(model.tasks, release=marked), model.order, 0 * marked, 0 * marked)
+    return np.asarray(head > 0)
+
+
+def _remainder(model: Model, past: Past, fixed: Mask, choice: Indexes) -> Model:
+    tasks, tick = model.tasks, model.tick
+    start, end = np.zeros((2, len(fixed)))
+    start[model.task], end[model.task] = np.nan_to_num(past.start, nan=np.inf), np.where(past.fixed, past.end, 0)
+    now, end_ticks = max(int(tick.count(np.array([past.now]))[0]), 0), tick.count(end)
+
+    machine = np.where(choice < 0, -1, tasks.choice_machine[choice])
+    available = np.maximum(tasks.available, now)
+    done = np.flatnonzero(fixed & (machine >= 0))
+    np.maximum.at(available, machine[done], end_ticks[done])
+
+    owner = owners(tasks.choice_first)
+    kept = ~fixed[owner] | (np.arange(len(owner)) == tasks.choice_first[owner])
+    changeovers = _changeovers_from_now(model, fixed, choice, machine, start, end_ticks, now)
+    remaining: Tasks = replace(
+        tasks,
+        release=np.where(fixed, end_ticks, np.maximum(tasks.release, now)),
+        choice_first=cuts(np.bincount(owner[kept])),
+        choice_machine=np.where(fixed[owner], np.int32(-1), tasks.choice_machine)[kept],
+        choice_time=np.where(fixed[owner], 0, tasks.choice_time)[kept],
+        available=available,
+        changeovers=replace(changeovers, row=changeovers.row[kept], column=changeovers.column[kept]),
+    )
+    return replace(model, tasks=remaining, named_machine=model.named_machine[kept])
+
+
+def _changeovers_from_now(
+    model: Model, fixed: Mask, choice: Indexes, machine: Indexes, start: Floats, end: NDArray[np.int64], now: int
+) -> Changeovers:
+    """A machine is in the family of its last fixed task. What it has done of the changeover to its next one counts."""
+    tasks, timeline = model.tasks, Timeline(model.tasks)
+    table, stops = tasks.changeovers, tasks.downtimes
+    first_row, size, times, stated = table.first_row.copy(), len(table.time), [table.time], [table.time]
+    for number in np.flatnonzero(table.first_row):
+        queue = np.flatnonzero(machine == number)
+        queue = queue[np.argsort(start[queue])]
+        done, waiting, free = queue[fixed[queue]], queue[~fixed[queue]], tasks.available[number]
+        if len(done):
+            first_row[number], free = table.row[choice[done[-1]]], end[done[-1]]
+        if len(waiting) == 0 or free >= now:
+            continue
+        row = table.time[first_row[number] :][: table.column[tasks.choice_machine == number].max() + 1]
+        column, own = table.column[choice[waiting[0]]], slice(stops.first[number], stops.first[number + 1])
+        # Only the time since the last downtime that may have begun can have gone into it.
+        free = min(max(free, (stops.latest + stops.duration)[own][stops.earliest[own] < now].max(initial=0)), now)
+        moments = np.array([free, now, max(model.tick.count(start[waiting[:1]])[0], now)])
+        at_free, at_now, at_start = timeline.worked(np.full(3, number, np.int32), moments)
+        if (credit := min(row[column] - (at_start - at_now), at_now - at_free, row[column])) > 0:
+            times.append(row - credit * (np.arange(len(row)) == column))
+            stated.append(row)
+            first_row[number], size = size, size + len(row)
+    return replace(table, first_row=first_row, time=np.concatenate(times), stated=np.concatenate(stated))

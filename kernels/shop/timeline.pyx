@@ -1,0 +1,121 @@
+"""When machines can work: calendars, downtime and changeovers. The methods that schedulers call are in timeline.pxd."""
+
+import numpy as np
+
+cimport cython
+
+from fastplan._kernels.common cimport NEVER, index_t, later, tick_t
+
+
+@cython.final
+cdef class Timeline:
+    def __init__(self, tasks):
+        hours, downtimes, changeovers = tasks.hours, tasks.downtimes, tasks.changeovers
+        self.choice_row, self.choice_column, self.changeovers = changeovers.row, changeovers.column, changeovers.time
+        cdef const index_t[::1] calendar = hours.calendar, first = hours.first, first_row = changeovers.first_row
+        cdef const tick_t[::1] opens = hours.opens, closes = hours.closes, available = tasks.available
+        cdef const index_t[::1] downtime_first = downtimes.first
+        cdef const tick_t[::1] earliest = downtimes.earliest, latest = downtimes.latest, duration = downtimes.duration
+        cdef tick_t horizon = hours.horizon, worked
+        cdef index_t calendars = first.shape[0] - 1, each, at, low, high = 0, machine
+        cdef Buckets[:, ::1] buckets = np.empty((calendars, 2), "i4,i4,i4")
+        self.stretch = np.empty(opens.shape[0] + 3 * calendars, "i8,i8,i8")
+        self.bucket = np.empty(4 * self.stretch.shape[0], np.int32)
+        self.downtime = np.empty(duration.shape[0], "i8,i8,i8,i8,i8")
+        self.machine = np.zeros(calendar.shape[0], np.dtype("i4,i4,i4,i4,i4,i4,i4,u1,u1", align=True))
+        self.fresh = np.empty(calendar.shape[0], "i8,i8,i4,i4")
+
+        with nogil:
+            # A calendar begins with an empty stretch and ends with an endless one and a guard, so no look-up runs off.
+            for each in range(calendars):
+                low, worked = high, 0
+                high = low + first[each + 1] - first[each] + 3
+                self.stretch[low] = Stretch(0, 0, 0)
+                for at in range(first[each], first[each + 1]):
+                    self.stretch[low + 1 + at - first[each]] = Stretch(opens[at], worked, worked + closes[at] - opens[at])
+                    worked += closes[at] - opens[at]
+                self.stretch[high - 2] = Stretch(horizon, worked, NEVER)
+                self.stretch[high - 1] = Stretch(NEVER, NEVER, NEVER)
+                buckets[each, 0] = self.fill(low, high, 4 * low, False)
+                buckets[each, 1] = self.fill(low, high, 2 * (low + high), True)
+
+            for machine in range(calendar.shape[0]):
+                low, high = downtime_first[machine], downtime_first[machine + 1]
+                if calendar[machine] >= 0:
+                    self.machine[machine].has_calendar = True
+                    self.machine[machine].by_time = buckets[calendar[machine], 0]
+                    self.machine[machine].by_work = buckets[calendar[machine], 1]
+                self.machine[machine].downtime_end = high
+                self.machine[machine].simple = calendar[machine] < 0 and low == high and first_row[machine] == 0
+                self.fresh[machine] = State(
+                    available[machine], self.worked_by(machine, available[machine]), first_row[machine], low
+                )
+                for at in range(low, high):
+                    self.downtime[at] = Downtime(
+                        earliest[at], latest[at], duration[at],
+                        self.worked_by(machine, earliest[at]), self.worked_by(machine, latest[at]),
+                    )
+
+    cdef Buckets fill(self, index_t first, index_t end, index_t bucket, bint by_work) noexcept nogil:
+        """Writes at most two buckets a stretch."""
+        cdef tick_t span = self.stretch[end - 3].after if by_work else self.stretch[end - 3].opens, value
+        cdef index_t shift = 0, at = first, number
+        while span >> shift >= 2 * (end - first):
+            shift += 1
+        for number in range((span >> shift) + 1):
+            value = <tick_t>number << shift
+            while self.stretch[at].after < value if by_work else self.stretch[at + 1].opens <= value:
+                at += 1
+            self.bucket[bucket + number] = at
+        return Buckets(bucket, span >> shift, shift)
+
+    def worked(self, const index_t[::1] machine, const tick_t[::1] moment):
+        """Each machine's working time from 0 to its moment. Machine -1 always works."""
+        cdef tick_t[::1] worked = np.array(moment)
+        cdef index_t at
+        with nogil:
+            for at in range(machine.shape[0]):
+                if machine[at] >= 0:
+                    worked[at] = self.worked_by(machine[at], moment[at])
+        return np.asarray(worked)
+
+    def done(self, const index_t[::1] machine, const tick_t[::1] worked):
+        """The inverse of `worked`."""
+        cdef tick_t[::1] moment = np.array(worked)
+        cdef index_t at
+        with nogil:
+            for at in range(machine.shape[0]):
+                if machine[at] >= 0:
+                    moment[at] = self.done_at(machine[at], worked[at])
+        return np.asarray(moment)
+
+    def earliest_ends(self, tasks, const index_t[::1] order):
+        """Each task's least end, if it had every machine to itself and needed no changeover."""
+        cdef const index_t[::1] next_first = tasks.next_first, follower = tasks.next_task
+        cdef const index_t[::1] choice_first = tasks.choice_first, choice_machine = tasks.choice_machine
+        cdef const tick_t[::1] time = tasks.choice_time
+        cdef tick_t[::1] ready = tasks.release.copy(), end = np.full(order.shape[0], NEVER, np.int64)
+        cdef index_t place, task, choice, link
+        with nogil:
+            for place in range(order.shape[0]):
+                task = order[place]
+                for choice in range(choice_first[task], choice_first[task + 1]):
+                    end[task] = min(end[task], self.end_alone(choice_machine[choice], ready[task], time[choice]))
+                for link in range(next_first[task], next_first[task + 1]):
+                    ready[follower[link]] = later(ready[follower[link]], end[task])
+        return np.asarray(ready), np.asarray(end)
+
+    cdef tick_t end_alone(self, index_t machine, tick_t ready, tick_t time) noexcept nogil:
+        if machine < 0:
+            return ready + time
+        cdef State state = self.fresh[machine]
+        cdef index_t high = self.machine[machine].downtime_end, middle
+        # Leaving out all but the last of the downtimes that have surely begun can only make the end earlier.
+        while high - state.downtime > 1:
+            middle = (state.downtime + high) >> 1
+            if self.downtime[middle].latest <= ready:
+                state.downtime = middle
+            else:
+                high = middle
+        ready, state.end = later(ready, state.end), 0
+        return self.done_at(machine, self.begin(machine, state, 0, ready, time, 0).worked + time)
