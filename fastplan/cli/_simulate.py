@@ -38,7 +38,9 @@ def command(
     problem = shop.read(shop_file, encoding=encoding, dates=dates)
     schedule = shop.read_schedule(schedule_file, problem, encoding=encoding)
     outlook = shop.simulate(problem, schedule, spread=spread, samples=samples, rng=seed, workers=workers)
-    percentiles = {f"p{share}": float(np.percentile(outlook.makespans, share)) for share in _PERCENTILES}
+    percentiles = {
+        f"p{share}": float(np.percentile(outlook.makespans, share, method="inverted_cdf")) for share in _PERCENTILES
+    }
     makespans = {"planned": schedule.makespan, "mean": float(outlook.makespans.mean()), **percentiles}
     on_time = dict(zip(problem.job_names, outlook.on_time.tolist(), strict=True))
     if as_json:

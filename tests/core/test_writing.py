@@ -60,7 +60,7 @@ def test_sheets_are_formatted(written):
     page = book["first"]
     assert book.sheetnames == ["first", "empty"]
     assert (page.freeze_panes, page.auto_filter.ref, page["A1"].font.b) == ("A2", "A1:C4", True)
-    assert (page["B2"].number_format, page["C2"].is_date, page["A4"].border.top.style) == ("0.00", True, "thin")
+    assert (page["B2"].number_format, page["C2"].is_date, page["A4"].border.top.style) == ("0.00", True, "medium")
     assert page.column_dimensions["C"].width > len("2026-03-02 08:00")
     assert [each.id for each in page.row_breaks.brk] == [3]
     assert page["A3"].fill.fgColor.rgb != page["A2"].fill.fgColor.rgb

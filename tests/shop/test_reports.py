@@ -126,7 +126,7 @@ def test_csv_and_json_hold_the_figures(tmp_path):
     assert [rows[2][name] for name in ("machine", "job_lateness", "machine_idle")] == ["'=saw", "9", "3"]
     assert (tmp_path / "load.csv").read_text().splitlines()[2] == "007,,0,0,0,0,0,0,0"
     found = json.loads((tmp_path / "plan.json").read_text())
-    assert (found["jobs"][1]["due_date"], found["machines"][0]["idle"]) == ("2026-03-03T06:00:00", 1)
+    assert (found["jobs"][1]["due_date"], found["machines"][0]["idle"]) == ("2026-03-03T06:00:00", 3)
     with pytest.raises(InputError, match=r"only a \.csv file"):
         REPORT.write(tmp_path / "plan.json", table="jobs")
 

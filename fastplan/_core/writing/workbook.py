@@ -112,7 +112,7 @@ def _styles(book: Any, sheet: Sheet) -> Callable[[int, type, bool, bool], Any]:
             look = {"num_format": "@", "indent": 1}  # stays text when someone edits the cell
         else:
             look = {"num_format": sheet.formats.get(names[column], _DATE_FORMATS.get(kind, "General"))}
-        return book.add_format(look | ({"top": 1} if ruled else {}) | (_MARKED if red else {}))
+        return book.add_format(look | ({"top": 2} if ruled else {}) | (_MARKED if red else {}))
 
     return style
 

@@ -53,7 +53,7 @@ class OpenTime:
     def _elapsed(self, wall: NDArray[np.int64]) -> Floats:
         origin = (self._plant.clock.origin - self._midnight).total_seconds()
         if self._plant.clock.timezone is None:
-            return wall - origin
+            return np.asarray(wall - origin, np.float64)
         if self._offsets is None:
             self._offsets = np.array([self._offset(day * _DAY) for day in range(self._days + 3)])
         day = wall // _DAY

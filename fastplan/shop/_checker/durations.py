@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fastplan._core.frozen import Indexes
 from fastplan._core.wording import plain
 from fastplan.shop._checker.calendars import OpenTime
 from fastplan.shop._checker.placement import Placement, Positions, where
@@ -28,7 +29,7 @@ def durations(placement: Placement, open_time: OpenTime) -> Iterator[Violation]:
         yield from _in_shifts(placement, operations, open_time.of_calendar(number))
 
 
-def _calendar_of(placement: Placement) -> Positions:
+def _calendar_of(placement: Placement) -> Indexes:
     return np.append(placement.plant.machines.calendar, [-1, -1])[placement.machine]  # none, and UNKNOWN
 
 

@@ -61,7 +61,8 @@ def find_starts(placement: Placement, open_time: OpenTime) -> Floats:
 
 def _fits(row: int, duration: float, earliest: float, latest: float, idle_from: Floats, idle_until: Floats) -> _Movable:
     first = np.searchsorted(idle_until, earliest - tolerance(earliest))
-    gap = np.arange(first, np.searchsorted(idle_from, latest + tolerance(latest), "right"))
+    beyond = np.searchsorted(idle_from, latest + tolerance(latest), "right")
+    gap = np.arange(int(first), int(beyond))
     low, high = np.maximum(idle_from[gap], earliest), np.minimum(idle_until[gap] - duration, latest)
     fits = ~before(high, low)
     return _Movable(row, duration, gap[fits], np.minimum(low, high)[fits], high[fits])

@@ -76,9 +76,13 @@ class Placement:
         leader, machine = self.leader, self.machine
         follows = (leader != np.arange(len(leader))) & (machine == machine[leader])
         order = np.flatnonzero((machine >= 0) & (self.needed != 0) & (self.end >= self.start) & ~follows)
-        order = order[np.lexsort((self.end[order], self.start[order]))]
+        # By their middles, a very short operation comes before a long one with the same start.
+        return self.by_machine(order[np.argsort(self.start[order] + self.end[order])])
+
+    def by_machine(self, operations: Positions) -> Positions:
+        """A stable sort, with the operations that need no machine last."""
         narrow = np.min_scalar_type(len(self.plant.machines.names))  # NumPy sorts up to 16 bits by radix
-        return order[np.argsort(machine[order].astype(narrow), kind="stable")]
+        return operations[np.argsort(self.machine[operations].astype(narrow), kind="stable")]
 
     def stretch_of(self, machine: int) -> slice:
         """The machine's part of the queue."""

@@ -91,11 +91,11 @@ def report(shop: Shop, schedule: Schedule) -> Report:
     with np.errstate(over="ignore", invalid="ignore"):  # a schedule from a file may hold any number
         tables = report_tables(_placement(shop, schedule))
         jobs, clock = tables["jobs"], shop._plant.clock
-        tardiness = float((jobs["weight"] * jobs["lateness"])[jobs["late"]].sum())
+        tardiness = float((jobs["weight"] * (jobs["end"] - jobs["due"]))[jobs["late"]].sum())
     makespan = float(tables["by_part"]["end"].max(initial=0))
     return Report(
         makespan=makespan,
-        end_date=clock.dates(makespan).item() if clock.start else None,
+        end_date=clock.dates(makespan).astype(object).item() if clock.start else None,
         tardiness=tardiness,
         late=tuple(jobs["job"][jobs["late"]]),
         _schedule=replace(schedule, downtime_start=tables["downtime"]["start"], _clock=clock),

@@ -22,8 +22,7 @@ def report_tables(placement: Placement) -> dict[str, Table]:
     jobs = _jobs(placement)
     entries = _entries(placement, jobs)
     listed = np.flatnonzero(placement.listed)
-    machine = np.where(placement.machine < 0, len(placement.plant.machines.names), placement.machine)
-    by_machine = listed[np.lexsort((placement.end[listed], placement.start[listed], machine[listed]))]
+    by_machine = placement.by_machine(listed[np.argsort(placement.start[listed], kind="stable")])
     return {
         "by_part": {name: column[listed] for name, column in entries.items()},
         "by_machine": {name: column[by_machine] for name, column in entries.items()},
