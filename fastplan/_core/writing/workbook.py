@@ -2,7 +2,6 @@
 
 import io
 import math
-import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
@@ -51,6 +50,8 @@ def workbook_library() -> Any:
 
 def workbook_blocks(sheets: Sequence[Sheet]) -> Iterator[bytes]:
     """The .xlsx file, for `write_whole`. Text is never taken for a formula, a link or a number."""
+    import tempfile
+
     library = workbook_library()
     for sheet in sheets:
         limits.SHEET_ROWS.check(row_count(sheet.columns), f"sheet {sheet.name!r}")
