@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from numpy.typing import ArrayLike
 
+from fastplan._core.files import FilePath
 from fastplan.shop._from_arrays import plant_from_arrays
 from fastplan.shop._model import Model, compile_model
 from fastplan.shop._plant import Plant
@@ -71,6 +72,17 @@ class Shop:
     @classmethod
     def _from_plant(cls, plant: Plant, tables: "dict[str, Tidy] | None" = None) -> "Shop":
         return cls(plant, compile_model(plant), tables)
+
+    def write(self, path: FilePath) -> None:
+        """Write the shop, whole or not at all, so that `read` gives exactly the same shop.
+
+        The path's ending chooses the format: .xlsx, .json, .txt for benchmark text, or none for a folder of CSV files.
+        In a folder, the seven tables are replaced and other files stay.
+        Raises `InputError` if the path cannot be written, or the format cannot hold the shop.
+        """
+        from fastplan.shop._write import write_shop
+
+        write_shop(self._plant, self._tables, path)
 
     @property
     def machine_names(self) -> tuple[str, ...]:
