@@ -11,6 +11,11 @@ from fastplan.shop._benchmark_text import parse_benchmark
 from fastplan.shop._shop import Shop
 
 _HEAD = 4096
+_HINTS = {
+    ".csv": "If this is one of a shop's tables, name the folder that holds them all",
+    ".json": "It was read as benchmark text, because it does not start with { as JSON does",
+    ".xlsx": "It was read as benchmark text, because it is not a workbook",
+}
 
 
 def read(
@@ -46,6 +51,6 @@ def read(
     try:
         return Shop._from_plant(parse_benchmark(text_in(data, source), source))
     except InputError as error:
-        if not source.casefold().endswith(".csv"):
-            raise
-        raise InputError(f"{error}. If this is one of a shop's tables, name the folder that holds them all") from None
+        if hint := _HINTS.get(os.path.splitext(source)[1].casefold()):
+            raise InputError(f"{error}. {hint}") from None
+        raise

@@ -45,8 +45,15 @@ def _plain_choice(source: str, data: bytes, named: str | None) -> str | None:
     try:
         data.decode()
     except UnicodeDecodeError:
-        return None
+        return unicode if _is_damaged_utf8(data) else None
     return unicode
+
+
+def _is_damaged_utf8(data: bytes) -> bool:
+    """Text in a code page is valid UTF-8 only here and there, by chance."""
+    text = data.decode(errors="replace")
+    broken = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - broken > broken
 
 
 def _code_page(files: Mapping[str, bytes]) -> str:

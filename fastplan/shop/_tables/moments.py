@@ -14,9 +14,12 @@ from fastplan._core.tables import Table
 from fastplan._core.tables.cells import clean, is_empty, shown
 from fastplan._core.tables.dates import DateOrder, date_of, orders_that_fit
 from fastplan._core.tables.numbers import DecimalMark, number_of, plain_numbers
-from fastplan.shop._clock import Clock
+from fastplan._core.wording import plain
+from fastplan.shop._clock import SECONDS_IN, Clock
 
 NEEDS_START = "a date needs the setting 'start', the date and time at which the plan begins"
+_EXCEL_DAY_ZERO = datetime(1899, 12, 30)
+_DAYS_BEFORE_START, _DAYS_AFTER_START = 366, 731  # where the dates of a plan lie
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,7 @@ class Timing:
         cells = table.columns[column]
         values = plain_numbers(cells, table.decimal_mark)
         if values is not None and np.isfinite(values).all():
+            self._refuse_day_numbers(table, column, values)
             return values + 0.0, values
         known: dict[str, tuple[float, Any]] = {} if default is None else {"": (default, "")}
         found = []
@@ -48,7 +52,20 @@ class Timing:
             if pair and type(cell) is str:
                 known[cell] = pair
             found.append(pair or (0.0, ""))
-        return np.array([units for units, _ in found], np.float64), [cell for _, cell in found]
+        tidy = [cell for _, cell in found]
+        self._refuse_day_numbers(table, column, np.array([cell if type(cell) is float else 0.0 for cell in tidy]))
+        return np.array([units for units, _ in found], np.float64), tidy
+
+    def _refuse_day_numbers(self, table: Table, column: str, numbers: Floats) -> None:
+        """A date that has lost its format in a spreadsheet is such as 46465, which in hours is five years away."""
+        if self.clock.start is None or self.clock.seconds_in_unit < SECONDS_IN["hours"]:
+            return
+        rows = np.flatnonzero(numbers)
+        ahead = numbers[rows] - (self.clock.start - _EXCEL_DAY_ZERO).days
+        if len(rows) and ((ahead >= -_DAYS_BEFORE_START) & (ahead <= _DAYS_AFTER_START)).all():
+            row = int(rows[0])
+            problem = f"{plain(numbers[row])} may be {self.clock.unit} or a spreadsheet's number for a date"
+            table.report(row, column, f"{problem}; format the column as dates, or write them as YYYY-MM-DD")
 
 
 def option_moment(value: object, clock: Clock, name: str) -> float:
