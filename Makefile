@@ -9,8 +9,8 @@ LINKS := build/links
 build: .venv/built
 
 demo: build
-	$(BIN)/fastplan shop examples/job_shop.txt --time-limit 2 -o build/plan.csv
-	$(BIN)/fastplan check examples/job_shop.txt build/plan.csv
+	$(BIN)/fastplan shop examples/machining_bay.xlsx --time-limit 5 -o build/plan.xlsx --gantt build/plan.html
+	$(BIN)/fastplan check examples/machining_bay.xlsx build/plan.xlsx
 
 test: build .venv/extra-test
 	$(BIN)/pytest -q

@@ -6,24 +6,36 @@ from types import ModuleType
 from typing import Any
 
 import numpy as np
-from fastplan._kernels.shop import bounds, dispatch, precedence, projection, tabu
+from fastplan._kernels.shop import anneal, bounds, dispatch, precedence, projection, replay, tabu
 
 from benchmarks.case import Case
+from benchmarks.reference.shop import anneal as plain_anneal
 from benchmarks.reference.shop import bounds as plain_bounds
 from benchmarks.reference.shop import dispatch as plain_dispatch
 from benchmarks.reference.shop import precedence as plain_precedence
 from benchmarks.reference.shop import projection as plain_projection
+from benchmarks.reference.shop import replay as plain_replay
 from benchmarks.reference.shop import tabu as plain_tabu
-from benchmarks.shop.made_up import flexible_shop, job_shop
+from benchmarks.shop.made_up import factory, flexible_shop, job_shop, year
 from fastplan.shop import Shop
+from fastplan.shop._fitting import fitted
 from fastplan.shop._model import Model
-from fastplan.shop._rules import priorities
+from fastplan.shop._objective import Goals, Weights
+from fastplan.shop._plan import Plan
+from fastplan.shop._rules import by_rule, priorities
 from fastplan.shop._search.chains import chains_of
 from fastplan.shop._search.first_plans import quick_plan
+from fastplan.shop._simulate import factors
+
+
+def _dispatched(shop: Shop, rule: str = "slack") -> tuple[Model, Plan]:
+    """With calendars laid out far enough."""
+    return fitted(shop._model, partial(by_rule, rule=rule))
 
 
 def to_dispatch(shop: Shop, rule: str = "slack") -> tuple[Any, ...]:
-    return shop._model.tasks, *priorities(shop._model, rule)
+    model = _dispatched(shop, rule)[0]
+    return model.tasks, *priorities(model, rule)
 
 
 def dispatched(module: ModuleType, arguments: tuple[Any, ...]) -> Any:
@@ -41,6 +53,27 @@ def searched(module: ModuleType, arguments: tuple[Any, ...]) -> Any:
     search = module.TabuSearch(*arguments[:-1])
     search.run(arguments[-1], 0)
     return search.best, search.moves, *search.result()
+
+
+def to_anneal(shop: Shop, moves: int, weights: Weights, seed: int = 1) -> tuple[Any, ...]:
+    model, plan = _dispatched(shop)
+    return model.tasks, Goals.of(model, weights), *plan.decisions, seed, 0.3, 0.1 ** (1 / moves), moves
+
+
+def annealed(module: ModuleType, arguments: tuple[Any, ...]) -> Any:
+    search = module.Annealing(*arguments[:-1])
+    search.run(arguments[-1], -np.inf)
+    return search.best, search.moves, *search.result()
+
+
+def to_replay(shop: Shop, samples: int) -> tuple[Any, ...]:
+    return *_dispatched(shop), samples
+
+
+def replayed(module: ModuleType, arguments: tuple[Any, ...]) -> Any:
+    model, plan, samples = arguments
+    drawn = factors(np.random.default_rng(0), 0.2, samples, len(model.job))
+    return np.asarray(module.Replay(model.tasks, *plan.decisions).sample(drawn, model.job_last))
 
 
 def projected(module: ModuleType, model: Model) -> Any:
@@ -86,6 +119,30 @@ CASES = [
         dispatched,
         dispatch,
         plain_dispatch,
+    ),
+    _case(
+        "dispatch, factory",
+        "a year of 100,000 operations on two shifts, with every feature",
+        lambda full: to_dispatch(year(10_000) if full else factory(20, 6, 3)),
+        dispatched,
+        dispatch,
+        plain_dispatch,
+    ),
+    _case(
+        "anneal",
+        "3,000 moves on a factory of 400 operations",
+        lambda full: to_anneal(factory(40, 8, 5), 3000 if full else 200, Weights(makespan=1, tardiness=1)),
+        annealed,
+        anneal,
+        plain_anneal,
+    ),
+    _case(
+        "simulate",
+        "1,000 samples of a factory of 400 operations",
+        lambda full: to_replay(factory(40, 8, 5), 1000 if full else 5),
+        replayed,
+        replay,
+        plain_replay,
     ),
     _case(
         "tabu",

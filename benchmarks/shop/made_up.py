@@ -1,6 +1,7 @@
 """Made-up shops of any size."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +22,7 @@ def flexible_shop(jobs: int, machines: int, steps: int, choices: int, seed: int 
 
 
 def with_due_dates(plain: Shop) -> Shop:
-    """Singer and Pinedo's rule: due at 1.3 times the job's work, with weights 4, 2 and 1 for 20%, 60% and 20% of jobs."""
+    """Each job is due at 1.3 times its work. The weights are 4, 2 and 1 for 20%, 60% and 20% of jobs."""
     plant = plain._plant
     work = np.bincount(plant.operations.job, plant.operations.choice_time)
     share = np.arange(len(work)) / len(work)
@@ -29,7 +30,16 @@ def with_due_dates(plain: Shop) -> Shop:
     return Shop._from_plant(replace(plant, jobs=jobs))
 
 
+def year(jobs: int, per_hour: int = 60) -> Shop:
+    """A factory whose machines grow in number with its year's jobs."""
+    return factory(jobs, max(jobs // 200, 2), 365, per_hour=per_hour)
+
+
 def factory(jobs: int, groups: int, days: int, seed: int = 0, per_hour: int = 60) -> Shop:
+    return Shop.from_tables(**factory_tables(jobs, groups, days, seed, per_hour))
+
+
+def factory_tables(jobs: int, groups: int, days: int, seed: int = 0, per_hour: int = 60) -> dict[str, Any]:
     """Every feature at once, ten steps a job, on two shifts. Jobs are released over `days`. The unit is `per_hour`."""
     random = np.random.default_rng(seed)
 
@@ -77,30 +87,30 @@ def factory(jobs: int, groups: int, days: int, seed: int = 0, per_hour: int = 60
     for earlier, later in zip(orders[::12], orders[2::12], strict=False):
         if earlier["route"] not in ("R0", "R1"):
             later["after"] = earlier["name"]
-    return Shop.from_tables(
-        machines=machines,
-        routes=routes,
-        jobs=orders,
-        calendars=[
+    return {
+        "machines": machines,
+        "routes": routes,
+        "jobs": orders,
+        "calendars": [
             {"name": "day", "day": "Mon-Fri", "start": "06:00", "end": "22:00"},
             {"name": "day", "day": "2027-03-26"},
             {"name": "night", "day": "Mon-Fri", "start": "14:00", "end": "06:00"},
         ],
-        downtime=[
+        "downtime": [
             {"machine": machine["name"], "start": day(start), "duration": minutes(60, 300), "leeway": day(k % 2 / 2)}
             for k, machine in enumerate(machines)
             for start in np.arange(random.uniform(1, 10), days + 10, 30)
         ],
-        changeovers=[
+        "changeovers": [
             {"resource": f"G{group}", "from": old and f"F{old - 1}", "to": f"F{new}", "time": minutes(10, 60)}
             for group in range(0, groups, 2)
             for old in (None, 1, 2, 3, 4)
             for new in range(4)
             if old != new + 1
         ],
-        settings={
+        "settings": {
             "start": "2027-03-22 00:00",
             "unit": {1: "hours", 60: "minutes", 3600: "seconds"}[per_hour],
             "timezone": "Europe/Berlin",
         },
-    )
+    }

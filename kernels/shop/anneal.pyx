@@ -14,6 +14,10 @@ from fastplan._kernels.shop.draft cimport Draft
 from fastplan._kernels.shop.moves cimport Moves
 from fastplan._kernels.splitmix cimport random_below, random_fraction
 
+cdef double STEERING = 0.005  # how far one worse trial moves the temperature
+cdef double ANY_TASK = 0.03  # the chance that a path starts anywhere, and not at a job to blame
+cdef double TILT = 0.01, RELIEF = 0.5  # the weights, in the energy, of all ends and of jobs that are nearly on time
+
 
 cdef struct Score:
     double cost
@@ -27,12 +31,12 @@ cdef class Annealing:
     cdef Draft draft
     cdef Moves mover
     cdef uint64_t random
-    cdef double[::1] P
 
     cdef const index_t[::1] job_last
     cdef const tick_t[::1] due
     cdef const double[::1] weight
-    cdef double by_makespan, by_tardiness, by_max_lateness, by_late_jobs, by_flow_time, tilt, typical
+    cdef double by_makespan, by_tardiness, by_max_lateness, by_late_jobs, by_flow_time, tilt
+    cdef double typical, nearly  # a task's time, and the lateness of a job that is nearly on time
     cdef tick_t grace, horizon
 
     cdef Score score
@@ -45,13 +49,13 @@ cdef class Annealing:
     cdef readonly long long moves
     cdef index_t[:, ::1] kept
 
-    def __init__(self, tasks, goals, order, choice, lets, uint64_t seed, double share, double cooling, P):
+    def __init__(self, tasks, goals, order, choice, lets, uint64_t seed, double share, double cooling):
         self.draft = Draft(tasks, order, choice, lets)
-        self.P = P
-        self.mover, self.random = Moves(self.draft, ~seed, P), seed
+        self.mover, self.random = Moves(self.draft, ~seed), seed
         self.job_last, self.due, self.weight, self.grace = goals.job_last, goals.due, goals.weight, goals.grace
         self.by_makespan, self.by_tardiness, self.by_max_lateness, self.by_late_jobs, self.by_flow_time = goals.factors
-        self.tilt, self.typical = goals.tilt * P[6], goals.typical
+        self.tilt, self.typical = TILT * goals.tilt, goals.typical
+        self.nearly = 10 * self.typical
         self.horizon = tasks.hours.horizon
         self.share, self.cooling = share, cooling
         self.blame, self.blame_is_stale = np.empty(len(goals.due)), True
@@ -72,6 +76,7 @@ cdef class Annealing:
 
     cdef inline void step(self) noexcept nogil:
         cdef Score score
+        cdef double rise
         self.moves += 1
         self.share *= self.cooling
         if self.path_uses == 0:
@@ -81,7 +86,8 @@ cdef class Annealing:
         if self.mover.try_one():
             self.draft.retime()
             score = self.scored()
-            if score.makespan <= self.horizon and (score.cost < self.best or self.accepts(score.energy - self.score.energy)):
+            rise = score.energy - self.score.energy
+            if score.makespan <= self.horizon and (score.cost < self.best or self.accepts(rise)):
                 self.draft.keep()
                 self.score, self.blame_is_stale = score, True
                 if score.cost < self.best:
@@ -93,9 +99,9 @@ cdef class Annealing:
         if rise <= 0:
             return True
         if self.temperature == 0:
-            self.temperature = self.share * self.typical * self.P[9]
+            self.temperature = self.share * self.typical
         cdef bint kept = rise < -self.temperature * log(1 - random_fraction(&self.random))
-        self.temperature *= 1 - self.P[7] if kept else 1 + self.P[7] * self.share / (1 - self.share)
+        self.temperature *= 1 - STEERING if kept else 1 + STEERING * self.share / (1 - self.share)
         return kept
 
     cdef inline Score scored(self) noexcept nogil:
@@ -111,18 +117,17 @@ cdef class Annealing:
             tardiness += self.weight[job] * later(lateness, 0)
             if self.by_late_jobs and lateness > self.grace:
                 late += self.weight[job]
-                # A job that is only just late counts for less.
-                relief += self.weight[job] * self.typical * self.P[10] / (self.typical * self.P[10] + lateness)
+                relief += self.weight[job] * self.nearly / (self.nearly + lateness)
         cost = (
             self.by_makespan * makespan + self.by_tardiness * tardiness + self.by_max_lateness * worst
             + self.by_late_jobs * late + self.by_flow_time * flow
         )
-        return Score(cost, cost + self.tilt * ends - self.P[11] * self.by_late_jobs * relief, makespan, worst)
+        return Score(cost, cost + self.tilt * ends - RELIEF * self.by_late_jobs * relief, makespan, worst)
 
     cdef inline index_t culprit(self) noexcept nogil:
         """The last task of a job that is drawn by its blame, or now and then any task."""
         cdef index_t low = 0, high = self.blame.shape[0] - 1, middle
-        if random_fraction(&self.random) < self.P[8]:
+        if random_fraction(&self.random) < ANY_TASK:
             return random_below(&self.random, self.draft.tasks)
         if self.blame_is_stale:
             self.lay_blame()
@@ -144,7 +149,7 @@ cdef class Annealing:
             lateness = end - self.due[job]
             total += self.tilt + self.by_flow_time * self.weight[job]
             if lateness > self.grace:
-                total += self.weight[job] * (self.by_tardiness + self.by_late_jobs / (self.typical * self.P[10] + lateness))
+                total += self.weight[job] * (self.by_tardiness + self.by_late_jobs / (self.nearly + lateness))
             if end == self.score.makespan:
                 total += self.by_makespan
             if lateness == self.score.lateness:

@@ -11,7 +11,6 @@ cdef class Moves:
     cdef uint64_t random
     cdef index_t[::1] path  # tasks that hold up one job
     cdef index_t length
-    cdef double[::1] P
 
     cdef void trace(self, index_t task) noexcept nogil
     cdef bint try_one(self) noexcept nogil

@@ -9,11 +9,14 @@ from fastplan._kernels.common cimport index_t, later, tick_t
 from fastplan._kernels.shop.draft cimport Draft, Node
 from fastplan._kernels.splitmix cimport random_below, random_fraction
 
+# The chance of each move, where it applies.
+cdef double CHANGE_MACHINE = 0.3, EXCHANGE = 0.3, GIVE_WAY = 0.1, JOIN_FAMILY = 0.15, RUSH = 0.2, REACH_FURTHER = 0.4
+
 
 @cython.final
 cdef class Moves:
-    def __init__(self, Draft draft, uint64_t seed, P):
-        self.draft, self.random, self.P = draft, seed, P
+    def __init__(self, Draft draft, uint64_t seed):
+        self.draft, self.random = draft, seed
         self.path = np.empty(draft.tasks, np.int32)
 
     cdef void trace(self, index_t task) noexcept nogil:
@@ -39,16 +42,16 @@ cdef class Moves:
     cdef bint try_one(self) noexcept nogil:
         cdef index_t task = self.path[random_below(&self.random, self.length)], before = self.draft.node[task].before
         cdef double draw = random_fraction(&self.random)
-        if self.has_choice(task) and (draw < self.P[0] or not self.waited(task)):
+        if self.has_choice(task) and (draw < CHANGE_MACHINE or not self.waited(task)):
             return self.change_machine(task)
         if self.draft.node[task].machine < 0:
             return False
         draw = random_fraction(&self.random)
-        if draw < self.P[1] and self.give_way(task):
+        if draw < GIVE_WAY and self.give_way(task):
             return True
-        if draw < self.P[2] and self.draft.timeline.fresh[self.draft.node[task].machine].row:
+        if draw < GIVE_WAY + JOIN_FAMILY and self.draft.timeline.fresh[self.draft.node[task].machine].row:
             return self.join_family(task)
-        if draw > 1 - self.P[3]:
+        if draw > 1 - RUSH:
             return self.rush(task)
         if before < self.draft.tasks and random_below(&self.random, 2):
             return self.defer(before)
@@ -70,7 +73,7 @@ cdef class Moves:
     cdef index_t reach(self) noexcept nogil:
         """How many tasks to pass: mostly one, now and then dozens."""
         cdef index_t most = 1
-        while most < 64 and random_fraction(&self.random) < self.P[4]:
+        while most < 64 and random_fraction(&self.random) < REACH_FURTHER:
             most *= 2
         return most - random_below(&self.random, (most + 1) >> 1)
 
@@ -121,7 +124,7 @@ cdef class Moves:
         if not self.draft.move(task, choice, after):
             return False
         other = it.behind
-        if left >= 0 and other < self.draft.tasks and random_fraction(&self.random) < self.P[5]:
+        if left >= 0 and other < self.draft.tasks and random_fraction(&self.random) < EXCHANGE:
             for choice in range(self.draft.choice_first[other], self.draft.choice_first[other + 1]):
                 if self.draft.choice_machine[choice] == left:
                     return self.draft.move(other, choice, gap)
