@@ -92,6 +92,10 @@ FAULTS = [
     (("settings", 3, "value", "Europe/Berln"), "did you mean 'Europe/Berlin'?"),
 ]
 CLASHES = [
+    (("routes", 1, "route", "Shaft"), "nothing refers to 'Shaft' (did you mean 'shaft'?)"),
+    (("machines", 2, "group", "lathes."), "did you mean 'lathes'?"),
+    (("calendars", 2, "name", "DAYS"), "did you mean 'days'?"),
+    (("routes", 3, "joint", "j"), "did you mean 'J'?"),
     (("jobs", 3, "name", "A"), "duplicate name 'A': it is in row 1 too"),
     (("machines", 2, "name", "007"), "duplicate name '007'"),
     (("machines", 1, "group", "saw"), "both a group and the machine"),
@@ -115,6 +119,16 @@ def test_all_faults_come_together():
     message = refusal(changed(*(change for change, _ in FAULTS)))
     assert message.startswith(f"{len(FAULTS)} problems:")
     assert all(has_line(message, *fault) for fault in FAULTS)
+
+
+def test_names_in_use_may_differ_only_in_letter_case():
+    tables = changed(*[(table, row, "route", "Shaft") for table, row in [("routes", 3), ("routes", 4), ("jobs", 2)]])
+    assert contents(Shop.from_tables(**tables)) == CLEAN
+
+
+def test_a_column_named_machine_is_the_resource():
+    routes = pd.DataFrame(small_tables()["routes"]).rename(columns={"resource": "Machine"})
+    assert contents(Shop.from_tables(**small_tables() | {"routes": routes})) == CLEAN
 
 
 def test_a_route_with_no_steps():

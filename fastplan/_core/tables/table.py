@@ -95,7 +95,7 @@ class Table:
             self.report(self.columns[column].index(cell), column, f"{cell!r} may be a fraction or thousands; {advice}")
 
     def numbers(self, column: str, default: float | None = None, *, seconds_in_unit: int | None = None) -> Floats:
-        """Finite numbers, with NaN for a bad cell. Without a default an empty cell is bad. With a unit, 1:30 is good."""
+        """Finite numbers, with NaN for a bad cell. An empty cell needs a default, and 1:30 needs a unit."""
         cells = self.columns[column]
         values = plain_numbers(cells, self.decimal_mark)
         if values is None:

@@ -16,6 +16,7 @@ from fastplan.shop._tables.operations import expand
 from fastplan.shop._tables.routes import read_routes
 from fastplan.shop._tables.schemas import DATE_COLUMNS, NUMBER_COLUMNS, Tidy
 from fastplan.shop._tables.settings import read_settings
+from fastplan.shop._tables.spellings import report_stray_spellings
 
 
 def build_plant(
@@ -43,6 +44,7 @@ def _build(source: str, tables: Mapping[str, Table], dates: DateOrder | None) ->
         tables["changeovers"], timing, machines, resources, steps.families
     )
     jobs, lots, tidy["jobs"] = read_jobs(tables["jobs"], timing, steps)
+    report_stray_spellings(tables, tidy)
     operations = expand(jobs, lots, steps, resources)
     machines = replace(machines, changeovers=which)
     return Plant(source, machines, jobs, operations, clock, calendars, downtimes, steps.families, changeovers), tidy

@@ -10,7 +10,11 @@ FORMAT = "fastplan.shop/1"
 REQUIRED = ("machines", "routes", "jobs")
 SCHEMAS = {
     "machines": Schema(("name",), ("group", "speed", "calendar", "available")),
-    "routes": Schema(("route", "step", "time"), ("resource", "setup", "family", "joint"), {"setup time": "setup"}),
+    "routes": Schema(
+        ("route", "step", "time"),
+        ("resource", "setup", "family", "joint"),
+        {"setup time": "setup", "machine": "resource", "work center": "resource", "work centre": "resource"},
+    ),
     "jobs": Schema(
         ("name", "route"),
         ("quantity", "release", "due", "weight", "next_step", "after"),
