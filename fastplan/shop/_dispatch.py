@@ -36,7 +36,7 @@ def dispatch(shop: Shop, rule: str = "slack", *, horizon: float | str | date | N
     until = None if horizon is None else moment(horizon, shop._plant.clock, "horizon")
     if until is not None:
         amount("horizon", until)
-    model, plan = fitted(shop._model, lambda model: by_rule(model, rule))
+    model, plan = fitted(shop._model, lambda model: by_rule(model, rule), until=np.inf if until is None else until)
     goals = Goals.of(model, weights_of(None))
     schedule = to_schedule(goals, plan, lower_bound(goals))
     return schedule if until is None else _cut(shop, schedule, until)

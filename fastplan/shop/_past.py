@@ -29,24 +29,39 @@ def from_now(plant: Plant, old: Entries, downtime_start: Floats, now: float, str
     if plant.calendars:
         model = model.until(model.tasks.hours.horizon + 2 * int(model.tick.count(moments).max()))
     choice = choices_of(model, old)
+    _refuse_new_waits(model, old, started & _with_followers(model, ~started)[model.task])
     _refuse_changed_machines(model, old, started & (choice[model.task] < 0) & (old.end > old.start))
 
     old = replace(old, end=np.where(started, _ends(model, old, choice, started), old.end))
     earliest, latest, cut = _settle_downtimes(plant, old, started, downtime_start, now)
     fixed = ~_with_followers(model, ~started | cut)
+    if cut.any():  # what is planned again no longer stands in the way of other downtimes
+        earliest, latest, _ = _settle_downtimes(plant, old, fixed[model.task], downtime_start, now)
     past = Past(now, fixed[model.task], old.machine, old.changeover, old.start, old.end)
     tasks = replace(model.tasks, downtimes=downtimes.in_ticks(plant, model.tick, earliest, latest))
     return _remainder(replace(model, tasks=tasks, past=past), past, fixed, choice)
 
 
 def _refuse_changed_machines(model: Model, old: Entries, wrong: Mask) -> None:
-    operations = model.plant.operations
     for at in np.flatnonzero(wrong)[:1]:
         raise InputError(
-            f"schedule: job {model.plant.jobs.names[operations.job[at]]!r} step {plain(operations.step[at])} started at "
-            f"{plain(old.start[at])} on a machine that cannot do it in this shop; keep the machine and give it a "
+            f"{_began(model, old, at)} on a machine that cannot do it in this shop; keep the machine and give it a "
             "downtime, or move the job's next_step past this step"
         )
+
+
+def _refuse_new_waits(model: Model, old: Entries, wrong: Mask) -> None:
+    for at in np.flatnonzero(wrong)[:1]:
+        raise InputError(
+            f"{_began(model, old, at)}, but in this shop it follows or joins a step that has not started; move the "
+            "job's next_step past what is done, or rename the job to plan it afresh"
+        )
+
+
+def _began(model: Model, old: Entries, at: int) -> str:
+    operations = model.plant.operations
+    job = model.plant.jobs.names[operations.job[at]]
+    return f"schedule: job {job!r} step {plain(operations.step[at])} started at {plain(old.start[at])}"
 
 
 def _ends(model: Model, old: Entries, choice: Indexes, started: Mask) -> Floats:

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import date
+from functools import partial
 
 import numpy as np
 
@@ -11,12 +12,13 @@ from fastplan._core.errors import InputError
 from fastplan._core.options import instance_of
 from fastplan._core.seeds import Rng
 from fastplan.shop._checker import check
-from fastplan.shop._fitting import fitted
+from fastplan.shop._clock import Clock
+from fastplan.shop._fitting import first_that_fits
 from fastplan.shop._model import Model
 from fastplan.shop._objective import Goals, Weights
 from fastplan.shop._past import from_now
-from fastplan.shop._plan import Decisions
-from fastplan.shop._rules import by_rule
+from fastplan.shop._plan import Decisions, Plan
+from fastplan.shop._rules import RULES, by_rule
 from fastplan.shop._schedule import Schedule
 from fastplan.shop._search.run import Options, search
 from fastplan.shop._shop import Shop
@@ -43,24 +45,43 @@ def reschedule(
     added. An operation that a new downtime cuts is planned again in full, with all that follows it. `now` is a number
     of units or a date and time. The options are those of `solve`, and the bound holds for the past as it stands.
 
-    Raises `InputError` if the past cannot have happened in this shop.
+    Raises `InputError` if the past cannot have happened in this shop, or if the shop's start or unit has changed.
     """
     began = time.monotonic()
     instance_of("shop", shop, Shop)
     options = Options.checked(began, objective, time_limit, iterations, rng, workers, progress)
     refuse_unless_whole("schedule", shop, schedule, ("malformed", "duplicate", "not_finite"))
+    _refuse_another_clock(schedule._clock, shop._plant.clock)
     old, downtime_start = Entries.of(shop, schedule), np.asarray(schedule.downtime_start, float)
     model = from_now(shop._plant, old, downtime_start, moment(now, shop._plant.clock, "now"))
     return search(model, options, _old_and_new(shop, model, old, downtime_start))
 
 
+def _refuse_another_clock(old: Clock, new: Clock) -> None:
+    """The same numbers would stand for other moments. A schedule with the default clock may not know its own."""
+    if old != Clock() and (old.unit != new.unit or (old.start and new.start and old.start != new.start)):
+        raise InputError(
+            f"schedule: it counts {_counted(old)}, but the shop counts {_counted(new)}; keep the old settings, and "
+            "say with `now` how far time has gone"
+        )
+
+
+def _counted(clock: Clock) -> str:
+    return f"{clock.unit} from {clock.start:%Y-%m-%d %H:%M}" if clock.start else clock.unit
+
+
 def _old_and_new(shop: Shop, model: Model, old: Entries, downtime_start: np.typing.NDArray[np.float64]) -> Decisions:
     """The old decisions, with new operations where dispatching would put them."""
-    model, plan = fitted(model, lambda model: by_rule(model, "slack"))
+    is_new = np.isnan(old.start)
+    new_last = replace(old, start=np.where(is_new, old.start[~is_new].max(initial=0) + 1, old.start))
+
+    def as_before(model: Model) -> Plan:
+        return Plan.of(model.tasks, decisions_of(model, new_last, downtime_start))
+
+    model, plan = first_that_fits(model, [*(partial(by_rule, rule=rule) for rule in RULES), as_before])
     fresh = to_schedule(Goals.of(model, Weights(makespan=1)), plan, 0)
     for violation in check(shop, fresh)[:1]:
         raise InputError(f"schedule: what has started does not fit this shop: {violation.message}")
-    is_new = np.isnan(old.start)
     both = replace(
         old, machine=np.where(is_new, fresh.machine, old.machine), start=np.where(is_new, fresh.start, old.start)
     )

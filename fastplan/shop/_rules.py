@@ -7,7 +7,7 @@ import numpy as np
 from fastplan._core.frozen import Floats, Ticks
 from fastplan._kernels.shop.dispatch import Dispatcher
 from fastplan._kernels.shop.precedence import longest_paths
-from fastplan.shop._model import Model, Tasks
+from fastplan.shop._model import Model
 from fastplan.shop._model.hours import slowness
 from fastplan.shop._model.model import NO_DUE
 from fastplan.shop._plan import Decisions, Plan
@@ -19,7 +19,11 @@ _SLICE = 40_000  # events between two looks at the clock
 
 
 def by_rule(model: Model, rule: str) -> Plan:
-    plan = run(Dispatcher(model.tasks, *priorities(model, rule)))
+    return by_priority(model, *priorities(model, rule))
+
+
+def by_priority(model: Model, priority: Floats | None, urgent_at: Ticks | None = None, patience: float = 0) -> Plan:
+    plan = run(Dispatcher(model.tasks, priority, urgent_at, patience))
     assert plan is not None
     return plan
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from fastplan import shop
 from tests.factories import factories
-from tests.minute_by_minute import faults
+from tests.minute_by_minute import faults, figures
 
 objectives = st.none() | st.sampled_from(shop.OBJECTIVES) | st.just(dict.fromkeys(shop.OBJECTIVES, 0.5))
 
@@ -17,19 +17,10 @@ def assert_valid(tables, problem, schedule):
     assert faults(tables, schedule) == []
 
 
-def objective_of(problem, schedule, objective):
-    jobs = problem._plant.jobs
-    end = np.array([schedule.end[schedule.job == job].max() for job in range(len(jobs.names))])
-    late = end - jobs.due
-    terms = {
-        "makespan": end.max(),
-        "tardiness": jobs.weight @ np.maximum(late, 0),
-        "max_lateness": late.max() if np.isfinite(late).any() else 0,
-        "late_jobs": jobs.weight @ (late > 1e-6),
-        "flow_time": jobs.weight @ (end - jobs.release),
-    }
+def value_of(tables, schedule, objective):
+    terms = figures(tables, schedule)
     weights = {objective: 1} if isinstance(objective, str) else objective or {"makespan": 1, "tardiness": 1}
-    return sum(weight * terms[name] for name, weight in weights.items())
+    return sum(weight * (terms[name] or 0) for name, weight in weights.items())
 
 
 @given(factories(), st.sampled_from(shop.RULES))
@@ -37,7 +28,7 @@ def test_dispatch(tables, rule):
     problem = shop.Shop.from_tables(**tables)
     schedule = shop.dispatch(problem, rule)
     assert_valid(tables, problem, schedule)
-    assert schedule.objective == pytest.approx(objective_of(problem, schedule, None))
+    assert schedule.objective == pytest.approx(value_of(tables, schedule, None))
 
 
 @given(factories(), objectives)
@@ -45,10 +36,10 @@ def test_solve(tables, objective):
     problem = shop.Shop.from_tables(**tables)
     schedule = shop.solve(problem, objective=objective, iterations=4000, rng=0)
     assert_valid(tables, problem, schedule)
-    assert schedule.objective == pytest.approx(objective_of(problem, schedule, objective))
+    assert schedule.objective == pytest.approx(value_of(tables, schedule, objective))
     assert (
         schedule.objective
-        <= min(objective_of(problem, shop.dispatch(problem, rule), objective) for rule in shop.RULES) + 1e-6
+        <= min(value_of(tables, shop.dispatch(problem, rule), objective) for rule in shop.RULES) + 1e-6
         or schedule.status == "optimal"
     )
     again = shop.solve(problem, objective=objective, iterations=0, initial=schedule)
@@ -74,7 +65,40 @@ def test_replanning_keeps_the_past_and_loses_nothing(tables, share):
 @given(factories())
 def test_without_spread_the_simulation_is_the_schedule(tables):
     problem = shop.Shop.from_tables(**tables)
-    schedule = shop.solve(problem, iterations=1000, rng=0)
-    for schedule in schedule, shop.reschedule(problem, schedule, round(schedule.makespan / 2), iterations=100, rng=0):
+    first = shop.solve(problem, iterations=1000, rng=0)
+    for schedule in first, shop.reschedule(problem, first, round(first.makespan / 2), iterations=100, rng=0):
         assert shop.simulate(problem, schedule, spread=0, samples=2).makespans == pytest.approx(schedule.makespan)
         assert np.isfinite(shop.simulate(problem, schedule, spread=1, samples=20, rng=0).makespans).all()
+
+
+@settings(max_examples=15)
+@given(factories(), objectives)
+def test_any_number_of_workers_gives_the_same_schedule(tables, objective):
+    problem = shop.Shop.from_tables(**tables)
+    one, three = (shop.solve(problem, objective=objective, iterations=50_000, rng=1, workers=each) for each in (1, 3))
+    for column in "machine", "start", "downtime_start", "iterations":
+        np.testing.assert_array_equal(getattr(one, column), getattr(three, column))
+
+
+@settings(max_examples=40)
+@given(factories(), st.data())
+def test_replanning_after_a_breakdown_and_a_new_job(tables, data):
+    schedule = shop.solve(shop.Shop.from_tables(**tables), iterations=500, rng=0)
+    unit, now = 60 if tables["settings"]["unit"] == "minutes" else 1, 0
+    for name in "rush", "panic":
+        now += data.draw(st.integers(0, 20)) * unit
+        machine = data.draw(st.sampled_from(schedule.machine_names))
+        breakdown = {"machine": machine, "start": now, "duration": 3 * unit}
+        route = {"route": name, "step": 1, "resource": machine, "time": unit}
+        tables = tables | {
+            "downtime": [breakdown, *(tables["downtime"] or [])],
+            "routes": [*tables["routes"], route],
+            "jobs": [*tables["jobs"], {"name": name, "route": name, "due": now}],
+        }
+        problem, old = shop.Shop.from_tables(**tables), schedule
+        schedule = shop.reschedule(problem, old, now, iterations=500, rng=0)
+        assert_valid(tables, problem, schedule)
+        is_cut = (old.machine == old.machine_names.index(machine)) & (old.end > now)
+        kept = (old.start < now) & ~is_cut
+        np.testing.assert_array_equal(schedule.start[:-1][kept], old.start[kept])
+        assert (schedule.start[np.append(~kept, True)] >= now).all()

@@ -1,0 +1,109 @@
+"""Small factories against every sequence and every choice of machine, walked through hour by hour."""
+
+import random
+from functools import cache
+from itertools import count, permutations
+
+import pytest
+
+from fastplan import shop
+from tests.minute_by_minute import Factory, faults, figures
+from tests.small_shops import change, down, job, tables_of
+
+HOURS = [[("Mon-Fri", "09:00", "16:00")], [("Mon-Sun", "22:00", "06:00")], [("Mon-Sun", "04:00", "20:00")]]
+
+
+def small_factory(seed):
+    """Six operations, all in whole hours."""
+    draw = random.Random(seed)
+    names = ["M", "N", "P"][: draw.randint(1, 3)]
+
+    def step():
+        family = {"family": draw.choice("xyz")}
+        resources = draw.sample([*names, *names, None], draw.choice([1, 1, 2]))
+        return [(resource, draw.choice([0, *range(1, 10)]), family) for resource in dict.fromkeys(resources)]
+
+    jobs = [
+        job(
+            f"J{number}",
+            *(step() for _ in range(steps)),
+            release=draw.choice([0, draw.randint(0, 20)]),
+            due=draw.randint(5, 50),
+            weight=draw.choice([1, 2, 4]),
+            after="J0" if number and draw.random() < 0.1 else None,
+        )
+        for number, steps in enumerate(draw.choice([(2, 2, 2), (3, 3), (3, 2, 1), (2, 2, 1, 1)]))
+    ]
+    used = sorted({row["family"] for _, rows in jobs for row in rows})
+    pairs = [pair for pair in permutations([None, *used], 2) if pair[1]]
+    return tables_of(
+        *jobs,
+        hours=draw.choice(HOURS),
+        machines=[
+            {"name": name, "calendar": draw.choice(["hours", None]), "available": draw.choice([0, 0, 5])}
+            for name in names
+        ],
+        downtime=[down(draw.choice(names), draw.randint(0, 30), draw.randint(1, 6)) for _ in range(draw.randint(0, 2))],
+        changeovers=[
+            change(name, *pair, draw.randint(0, 4)) for name in names if draw.random() < 0.5 for pair in pairs
+        ],
+    )
+
+
+def least_values(tables, in_one_block):
+    """The least value of each objective. With `in_one_block` no downtime parts a changeover from its operation."""
+    factory, jobs = Factory(tables), tables["jobs"]
+    ways, waits_for, changeover = cache(factory.ways), cache(factory.waits_for), cache(factory.changeover)
+    is_open = cache(lambda machine, hour: factory.is_open(machine, 60 * hour))
+    stops = {(it["machine"], it["start"] + hour) for it in tables["downtime"] for hour in range(it["duration"])}
+
+    @cache
+    def end_on(machine, free, changing, ready, time):
+        worked = changed = 0
+        for hour in count(free):
+            if (machine, hour) in stops:
+                worked, changed = 0, 0 if in_one_block else changed
+            elif is_open(machine, hour):
+                if changed < changing:
+                    changed += 1
+                elif hour >= ready and (worked := worked + 1) == time:
+                    return hour + 1
+
+    def outcomes(ends, machines):
+        if len(ends) == len(factory.operations):
+            yield tuple(end for (name, step), end in sorted(ends.items()) if step == last[name])
+        for operation in factory.operations:
+            if operation in ends or any(other not in ends for other in waits_for(operation)):
+                continue
+            ready = max([factory.jobs[operation[0]]["release"], *(ends[other] for other in waits_for(operation))])
+            for machine, (minutes, family) in ways(operation).items():
+                if machine is None or minutes == 0:
+                    yield from outcomes(ends | {operation: ready + minutes // 60}, machines)
+                else:
+                    free, before = machines[machine]
+                    end = end_on(machine, free, changeover(machine, before, (family,)) // 60, ready, minutes // 60)
+                    yield from outcomes(ends | {operation: end}, machines | {machine: (end, (family,))})
+
+    last = {name: factory.steps(name)[-1] for name in factory.jobs}
+    fresh = {name: (row["available"], None) for name, row in factory.machines.items()}
+    found = [list(zip(ends, jobs, strict=True)) for ends in set(outcomes({}, fresh))]
+    return {
+        "makespan": min(max(end for end, _ in each) for each in found),
+        "tardiness": min(sum(it["weight"] * max(end - it["due"], 0) for end, it in each) for each in found),
+        "max_lateness": min(max(end - it["due"] for end, it in each) for each in found),
+        "late_jobs": min(sum(it["weight"] for end, it in each if end > it["due"]) for each in found),
+        "flow_time": min(sum(it["weight"] * (end - it["release"]) for end, it in each) for each in found),
+    }
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_search_reaches_the_optimum_and_the_bound_stays_below_it(seed):
+    tables = small_factory(seed)
+    problem = shop.Shop.from_tables(**tables)
+    least, reachable = least_values(tables, in_one_block=False), least_values(tables, in_one_block=True)
+    for objective in shop.OBJECTIVES:
+        schedule = shop.solve(problem, objective=objective, iterations=30_000, rng=seed)
+        assert faults(tables, schedule) == []
+        assert schedule.objective == figures(tables, schedule)[objective]
+        assert schedule.lower_bound - 1e-9 <= least[objective] <= schedule.objective <= reachable[objective], objective
+        assert schedule.status == "feasible" or schedule.objective == least[objective]
