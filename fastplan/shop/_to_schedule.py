@@ -16,7 +16,8 @@ def to_schedule(goals: Goals, plan: Plan, bound: float, seed: int | None = None)
     changeover, downtime_start = _changeovers_and_downtimes(model, plan)
     machine, start, end = model.named_machine[plan.choice], units(plan.start), units(plan.end)
     if len(model.job) < len(model.task):
-        machine, changeover, start, end = (column[model.task] for column in (machine, changeover, start, end))
+        machine = machine[model.task]
+        changeover, start, end = (column[model.task] for column in (changeover, start, end))
     if past is not None:
         for column, old in (machine, past.machine), (changeover, past.changeover), (start, past.start), (end, past.end):
             column[past.fixed] = old[past.fixed]

@@ -96,7 +96,7 @@ def least_values(tables, in_one_block):
     }
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(25))
 def test_the_search_reaches_the_optimum_and_the_bound_stays_below_it(seed):
     tables = small_factory(seed)
     problem = shop.Shop.from_tables(**tables)

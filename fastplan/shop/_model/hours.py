@@ -56,12 +56,12 @@ def edges(plant: Plant) -> Floats:
     seconds |= {900} if plant.clock.timezone else set()  # clocks change by quarters of an hour
     for calendar in plant.calendars:
         seconds |= {edge for day in (*calendar.weekly, *calendar.dated.values()) for shift in day for edge in shift}
-    return np.array(sorted(seconds), float) / plant.clock.seconds_in_unit
+    return np.array([second / plant.clock.seconds_in_unit for second in sorted(seconds)])
 
 
 def slowness(plant: Plant) -> Floats:
     """By machine, and last for none: roughly the elapsed time that a unit of working time takes."""
-    return np.array([*map(_slowness, plant.calendars), 1.0])[np.append(plant.machines.calendar, -1)]
+    return np.asarray(np.array([*map(_slowness, plant.calendars), 1.0])[np.append(plant.machines.calendar, -1)])
 
 
 def _slowness(calendar: Calendar) -> float:

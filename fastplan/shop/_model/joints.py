@@ -40,7 +40,7 @@ def merge_joints(plant: Plant) -> tuple[Indexes, Choices, list[list[int]]]:
     time, family = choices.time.copy(), choices.family.copy()
     np.maximum.at(time, into, time[extra])
 
-    mixed = defaultdict(set)
+    mixed: defaultdict[int, set[int]] = defaultdict(set)
     differs = family[extra] != family[into]
     for choice, other in zip(into[differs].tolist(), family[extra[differs]].tolist(), strict=True):
         mixed[choice] |= {int(family[choice]), other} - {NO_FAMILY}
