@@ -30,7 +30,7 @@ def open_stretches(calendar: Calendar, clock: Clock, until: float) -> tuple[Floa
 def _elapsed(wall: np.typing.NDArray[np.int64], midnight: datetime, clock: Clock) -> Floats:
     """Wall-clock seconds since that midnight, as elapsed seconds since the shop's start."""
     if clock.timezone is None:
-        return wall + clock.seconds(midnight)
+        return np.asarray(wall + clock.seconds(midnight), float)
     seconds = [clock.seconds(midnight + timedelta(0, second)) for second in wall.ravel().tolist()]
     return np.array(seconds).reshape(wall.shape)
 

@@ -1,6 +1,5 @@
 """A table as CSV."""
 
-import csv
 import io
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -22,6 +21,8 @@ def _guarded(cells: list[Any]) -> list[Any]:
 
 
 def _encoded(rows: Iterable[Iterable[Any]]) -> bytes:
+    import csv  # late, to keep `import fastplan.shop` quick
+
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(rows)
     return text.getvalue().encode()

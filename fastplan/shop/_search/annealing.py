@@ -13,7 +13,7 @@ from fastplan.shop._plan import Decisions, Found, Plan, sorted_by
 from fastplan.shop._rules import RULES, priorities, run
 from fastplan.shop._search.strategy import Piece, Strategy
 
-_SLICE = 1_000_000  # tasks that may be timed between two looks at the clock
+_SLICE = 250_000  # tasks that may be timed between two looks at the clock
 _HOT, _COLD = 0.5, 0.05  # the share of worse trials kept, as a run begins and ends
 _FULL_HEAT = 1000  # moves a task. A shorter run starts cooler, for it has no time to mend what heat would break.
 _LONGEST_RUN = 20_000_000

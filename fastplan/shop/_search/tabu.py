@@ -36,9 +36,11 @@ class TabuStrategy(Strategy):
     def openings(self) -> Iterator[Piece]:
         model, chains, bound, stopped = self._model, self._chains, self.bound, self._stopped
         passes = max(2, min(self._size // 25, 2_000_000 // self._size, 60))
-        dispatched = [partial(back_and_forth, model, chains, haste, passes, bound, stopped) for haste in (0, 3, 10)]
-        projected = partial(by_projection, model, chains, self.best, bound, stopped)
-        for make in *dispatched[:2], projected, dispatched[2]:
+        makers: list[Callable[[], Plan | None]] = [
+            partial(back_and_forth, model, chains, haste, passes, bound, stopped) for haste in (0, 3, 10)
+        ]
+        makers.insert(2, partial(by_projection, model, chains, self.best, bound, stopped))
+        for make in makers:
             yield partial(_opening, make)
 
     def _length(self, planned: int) -> int:
