@@ -53,9 +53,9 @@ def simulate(
 ) -> Outlook:
     """Replay the schedule's machines and sequences under random durations, each operation as early as it can start.
 
-    Each duration takes its own lognormal factor with mean 1, and `spread` as its coefficient of variation. A joint takes
-    one. Changeovers, downtimes and the past of a replanned schedule do not vary. Takes O(samples × operations), and the
-    same `rng` gives the same result for any `workers`.
+    Each duration takes its own lognormal factor with mean 1, and `spread` as its coefficient of variation. A joint
+    takes one. Changeovers, downtimes and the past of a replanned schedule do not vary. Takes O(samples × operations),
+    and the same `rng` gives the same result for any `workers`.
     """
     instance_of("shop", shop, Shop)
     if amount("spread", spread) > _MOST_SPREAD:
