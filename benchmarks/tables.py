@@ -3,6 +3,8 @@
 import re
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 from typing import TypeAlias
 
@@ -28,6 +30,17 @@ def write(name: str, table: str) -> None:
 
 def duration(seconds: float) -> str:
     return f"{seconds:.2f} s" if seconds >= 1 else f"{seconds * 1000:.3g} ms"
+
+
+def peak_memory() -> str:
+    """Of this process, on Linux. `getrusage` would count the process that started it."""
+    kilobytes = int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
+    return f"{kilobytes / 1024:,.0f} MB"
+
+
+def in_fresh_process(measure: Callable[..., Row], *arguments: object) -> Row:
+    with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+        return fresh.submit(measure, *arguments).result()
 
 
 def least_seconds(work: Callable[[], object], repeats: int = 3) -> float:

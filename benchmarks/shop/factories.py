@@ -1,17 +1,14 @@
 """Due dates, and made-up factories with every feature."""
 
-import resource
 import time
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from typing import Any
 
 from benchmarks.shop.made_up import factory, factory_tables, with_due_dates, year
 from benchmarks.shop.peer import cp_sat
 from benchmarks.shop.public import instances
 from benchmarks.shop.quality import WORKERS
-from benchmarks.tables import Row, duration
+from benchmarks.tables import Row, duration, in_fresh_process, peak_memory
 from fastplan import shop
 
 _SIZES = [(30, 6, 3), (30, 10, 3), (40, 8, 5), (40, 14, 4), (50, 10, 7), (60, 16, 6)]  # jobs, groups, days
@@ -50,10 +47,17 @@ def against_dispatch() -> Iterator[Row]:
 
 
 def against_cp_sat() -> Iterator[Row]:
-    for seed, size in enumerate(_SIZES[::2], 100):
-        problem = shop.Shop.from_tables(**_for_cp_sat(factory_tables(*size, seed)))
+    for (jobs, groups, days), changeovers in (
+        ((10, 6, 1), True),
+        (_SIZES[0], True),
+        (_SIZES[0], False),
+        (_SIZES[4], False),
+    ):
+        tables = _for_cp_sat(factory_tables(jobs, groups, days, 100))
+        problem = shop.Shop.from_tables(**tables | ({} if changeovers else {"changeovers": None}))
         yield {
             "operations": f"{problem.operation_count:,}",
+            "changeovers": "yes" if changeovers else "no",
             "2 s": _shown(_solved(problem, 2)),
             "CP-SAT, 2 s": _shown(cp_sat(problem, 2, WORKERS, tardiness=1)),
             "CP-SAT, 10 s": _shown(cp_sat(problem, 10, WORKERS, tardiness=1)),
@@ -78,8 +82,7 @@ def years() -> Iterator[Row]:
         (10_000, "seconds", 3600),
         (100_000, "minutes", 60),
     ):
-        with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
-            yield {"jobs": f"{jobs:,}", "unit": unit} | fresh.submit(stages, jobs, per_hour).result()
+        yield {"jobs": f"{jobs:,}", "unit": unit} | in_fresh_process(stages, jobs, per_hour)
 
 
 def stages(jobs: int, per_hour: int) -> Row:
@@ -95,5 +98,5 @@ def stages(jobs: int, per_hour: int) -> Row:
         "making the shop": duration(built - began),
         "dispatch": duration(dispatched - built),
         "check": duration(time.perf_counter() - dispatched),
-        "peak memory": f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:,.0f} MB",
+        "peak memory": peak_memory(),
     }

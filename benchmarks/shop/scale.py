@@ -1,18 +1,15 @@
 """How time and memory answer to a shop's size and its unit of time."""
 
-import resource
 import time
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 
 from benchmarks.shop.made_up import job_shop
-from benchmarks.tables import Row, duration, least_seconds
+from benchmarks.tables import Row, duration, in_fresh_process, least_seconds, peak_memory
 from fastplan import shop
 
 
@@ -20,11 +17,11 @@ def growth() -> Iterator[Row]:
     """Every job is waiting at time 0, so the queues are as long as they can be."""
     random = np.random.default_rng(0)
     for jobs in 1_000, 10_000, 100_000:
-        with TemporaryDirectory() as folder, ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+        with TemporaryDirectory() as folder:
             path = Path(folder, "shop.txt")
             rows = np.stack([random.integers(50, size=(jobs, 10)), random.integers(1, 100, (jobs, 10))], axis=2)
             np.savetxt(path, rows.reshape(jobs, -1), fmt="%d", header=f"{jobs} 50", comments="")
-            yield {"jobs": f"{jobs:,}", "operations": f"{jobs * 10:,}"} | fresh.submit(stages, path).result()
+            yield {"jobs": f"{jobs:,}", "operations": f"{jobs * 10:,}"} | in_fresh_process(stages, path)
 
 
 def stages(path: Path) -> Row:
@@ -39,7 +36,7 @@ def stages(path: Path) -> Row:
         "read": duration(read - began),
         "dispatch": duration(dispatched - read),
         "check": duration(time.perf_counter() - dispatched),
-        "peak memory": f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:,.0f} MB",
+        "peak memory": peak_memory(),
     }
 
 

@@ -25,7 +25,7 @@ from fastplan.shop._shop import Shop
 from fastplan.shop._warm_start import Entries, decisions_of, refuse_unless_whole
 
 _BLOCK = 2_000_000  # durations in one piece of work
-_DRAW = 50_000  # durations drawn at once, so that they stay in the cache
+_DRAW = 100_000  # durations drawn at once, so that they stay in the cache
 _MOST_SPREAD = 10
 _MOST_DEVIATIONS = 6  # a normal variate is cut off here, where one in a billion lies
 
@@ -119,6 +119,6 @@ def _block(
 
 def _ends(model: Model, decisions: Decisions, sigma: float, samples: int, random: np.random.Generator) -> Ticks:
     replay, tasks = Replay(model.tasks, *decisions), len(model.job)
-    at_once = max(_DRAW // tasks, 1)
+    at_once = max(_DRAW // (tasks + len(model.tasks.available)), 1)
     counts = [min(at_once, samples - low) for low in range(0, samples, at_once)]
     return np.concatenate([replay.sample(factors(random, sigma, count, tasks), model.job_last) for count in counts])
