@@ -1,0 +1,1 @@
+"""The kernels of `fastplan.network` in plain Python."""

@@ -1,0 +1,132 @@
+"""The problem: a directed graph whose arcs, or whose vertices, are activities."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fastplan._core import limits
+from fastplan._core.arrays import floats, objects, require, same_length
+from fastplan._core.errors import InputError
+from fastplan._core.frozen import Floats, Frozen, Indexes
+from fastplan._core.wording import counted, excerpt
+from fastplan.network._labels import Labels, column, numbered_ends
+from fastplan.network._links import links_of
+
+_LONGEST = 1e150  # so that no sum of durations overflows
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network(Frozen):
+    """A project network. It cannot be changed. Make one with `read` or a `from_` method, which copy their input.
+
+    In an arrow network the vertices are events, and the arcs are the activities. In a task network the vertices are the
+    activities, and the arcs are links.
+    """
+
+    kind: Literal["arrows", "tasks"]
+    labels: Labels
+    """By vertex."""
+    tails: Indexes
+    """By arc, in input order: a position in `labels`."""
+    heads: Indexes
+    durations: Floats | None = None
+    """By activity."""
+    estimates: Floats | None = None
+    """Rows of low, mode and high by activity, if a file had them."""
+    titles: tuple[str, ...] | None = None
+    """By activity: what a file calls it besides its label."""
+    _link_types: NDArray[np.uint8] | None = None  # by arc of a task network
+    _lags: Floats | None = None
+    _precision: float = 0  # of the durations as they were given, if it was less than float64's
+    _source: str = "network"  # for messages
+
+    @classmethod
+    def from_arrows(
+        cls, tails: Iterable[Hashable], heads: Iterable[Hashable], durations: ArrayLike | None = None
+    ) -> "Network":
+        """Activity k leads from the event `tails[k]` to the event `heads[k]`. Arcs come in any order.
+
+        Integer labels are kept in rising order, and others in the order in which they first appear.
+
+        >>> Network.from_arrows(["start", "start", "dug"], ["dug", "end", "end"], [3, 4, 2])
+        Network(3 events, 3 activities)
+        """
+        return cls("arrows", *numbered_ends(column("tails", tails), column("heads", heads)))._lasting(durations)
+
+    @classmethod
+    def from_tasks(
+        cls, names: Iterable[Hashable], durations: ArrayLike | Mapping[Any, float], links: Iterable[Any] = ()
+    ) -> "Network":
+        """A link is `(before, after)`, or `(before, after, type, lag)` with a type of "FS", "SS", "FF" or "SF".
+
+        >>> Network.from_tasks(["dig", "pour"], [3, 2], [("dig", "pour", "FS", -1)])
+        Network(2 tasks, 1 link)
+        """
+        labels = column("names", names).copy()
+        tails, heads, types, lags = links_of(labels, links)
+        require("links", lags, np.abs(lags) <= _LONGEST, "a lag within 1e150")
+        return cls("tasks", labels, tails, heads, _link_types=types, _lags=lags)._lasting(durations)
+
+    @classmethod
+    def from_graph(cls, graph: Any, *, weight: str | None = "auto") -> "Network":
+        """From a directed networkx graph, or a square SciPy sparse matrix whose stored entries are the arcs.
+
+        `weight` names the attribute with the durations: by default "duration", or else "weight" on the edges. Where
+        the nodes have it, they are tasks, and an edge may have a "type" and a "lag". With None there are no durations.
+        """
+        from fastplan.network._graphs import from_graph
+
+        return from_graph(graph, weight)
+
+    @property
+    def activity_count(self) -> int:
+        return len(self.labels if self.kind == "tasks" else self.tails)
+
+    def __repr__(self) -> str:
+        if self.kind == "tasks":
+            return f"Network({counted(len(self.labels), 'task')}, {counted(len(self.tails), 'link')})"
+        noun = "activity" if len(self.tails) == 1 else "activities"
+        return f"Network({counted(len(self.labels), 'event')}, {len(self.tails):,} {noun})"
+
+    def _lasting(self, durations: Any) -> "Network":
+        limits.VERTICES.check(len(self.labels), self._source)
+        if durations is None:
+            return self
+        return replace(self, durations=self._times("durations", durations), _precision=precision_of(durations))
+
+    def _times(self, name: str, given: Any) -> Floats:
+        """A duration for each activity: from one for all, a list in input order, or a dict by task."""
+        if isinstance(given, Mapping) and self.kind == "tasks":
+            for label in self.labels.tolist():
+                if label not in given:
+                    raise InputError(f"{name}: there is none for task {excerpt(label)}")
+            given = [given[label] for label in self.labels.tolist()]
+        if isinstance(given, list | tuple):
+            same_length(name, given, self.activity_count, "activity")
+        times = floats(name, given, (1, 0), lambda at: self._activity(min(at, self.activity_count - 1)))
+        if times.ndim == 0:
+            times = np.full(self.activity_count, times)
+        same_length(name, times, self.activity_count, "activity")
+        expected = "a finite duration of at least 0 and at most 1e150"
+        require(name, times, (times >= 0) & (times <= _LONGEST), expected, self._activity)
+        return times
+
+    def _activity(self, at: int) -> str:
+        if self.kind == "tasks":
+            return f"task {excerpt(self.labels.item(at))}"
+        return f"activity {excerpt(self.labels.item(self.tails[at]))} → {excerpt(self.labels.item(self.heads[at]))}"
+
+    def _name_columns(self) -> dict[str, NDArray[Any]]:
+        """The columns that tell a table's activities apart."""
+        titles = {} if self.titles is None else {"title": objects(self.titles)}
+        if self.kind == "tasks":
+            return {"task": self.labels, **titles}
+        return {"tail": self.labels[self.tails], "head": self.labels[self.heads], **titles}
+
+
+def precision_of(*given: Any) -> float:
+    dtypes = [getattr(each, "dtype", None) for each in given]
+    return float(np.finfo(np.float32).eps) if any(dtype == np.float32 for dtype in dtypes) else 0

@@ -1,0 +1,134 @@
+"""How a project fares when its durations vary."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fastplan._core import limits
+from fastplan._core.arrays import floats, require
+from fastplan._core.errors import InputError
+from fastplan._core.frozen import Floats, Frozen, Indexes
+from fastplan._core.options import instance_of, one_of, whole_number
+from fastplan._core.seeds import Rng, kernel_seed, seed_of, stream
+from fastplan._core.wording import plain
+from fastplan._core.workers import Pool, worker_count
+from fastplan._kernels.network.risk import sample
+from fastplan._kernels.network.variates import Variates
+from fastplan.network._links import FROM_FINISH, TO_FINISH
+from fastplan.network._network import Network, precision_of
+from fastplan.network._precedence import longest_paths, rounding
+
+DISTRIBUTIONS = ("pert", "triangular")
+
+_BLOCK = 2_000_000  # vertices and arcs visited in one piece of work
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Risk(Frozen):
+    network: Network
+    lengths: Floats
+    """The project's length in each sample."""
+    criticality: Floats
+    """By activity: the share of samples in which it was critical."""
+    seed: int
+
+    def quantile(self, share: ArrayLike) -> Any:
+        """The length that this share of the samples keeps to: 0.8 gives P80."""
+        shares = floats("share", share, (0, 1))
+        require("share", shares, (shares >= 0) & (shares <= 1), "a share from 0 to 1")
+        return np.quantile(self.lengths, shares)
+
+    def table(self) -> dict[str, NDArray[Any]]:
+        return self.network._name_columns() | {"criticality": self.criticality}
+
+    def __repr__(self) -> str:
+        shown = ", ".join(f"P{share}={self.quantile(share / 100):.6g}" for share in (50, 80, 95))
+        return f"Risk({len(self.lengths):,} samples, length {shown})"
+
+
+def simulate(
+    network: Network,
+    low: Any = None,
+    mode: Any = None,
+    high: Any = None,
+    *,
+    distribution: Literal["pert", "triangular"] = "pert",
+    samples: int = 10_000,
+    rng: Rng = None,
+    workers: int | None = None,
+) -> Risk:
+    """The project's length, and each activity's chance of being critical, under independent random durations.
+
+    `low`, `mode` and `high` are each a list in input order, a dict by task, or one number for all. Without them, the
+    estimates of the network's file are used. Lags do not vary. PERT is the beta distribution on [low, high] whose
+    shapes are 1 + 4p and 1 + 4(1 − p), with p = (mode − low) / (high − low).
+
+    Takes O(samples × (vertices + arcs)) in time, but only O(samples + vertices + arcs) in memory. The same `rng` gives
+    the same result for any `workers`.
+
+    >>> float(simulate(Network.from_tasks(["a"], [5]), 5, 5, 5, samples=10).quantile(0.8))
+    5.0
+    """
+    instance_of("network", network, Network)
+    one_of("distribution", distribution, DISTRIBUTIONS)
+    samples, seed, threads = whole_number("samples", samples, least=1), seed_of(rng), worker_count(workers)
+    limits.SAMPLES.check(samples, "samples")
+    variates = Variates(*shapes(network, low, mode, high), distribution == "pert")
+    layout = Layout.of(network, precision_of(low, mode, high))
+
+    lengths, critical = np.empty(samples), np.zeros(network.activity_count)
+    at_once = max(_BLOCK // (len(network.labels) + len(network.tails) + 1), 1)
+    firsts = range(0, samples, at_once)
+    pieces = (
+        partial(sample, variates, *layout, min(at_once, samples - first), kernel_seed(stream(seed, first)))
+        for first in firsts
+    )
+    with Pool(threads) as pool:
+        for first, (some, counts) in zip(firsts, pool.in_order(pieces, 2 * threads), strict=True):
+            lengths[first : first + at_once] = some
+            critical += counts
+    return Risk(network, lengths, critical / samples, seed)
+
+
+def shapes(network: Network, *given: Any) -> tuple[Floats, Floats, Floats]:
+    """By activity: the least duration, the range, and the mode's place in the range."""
+    if all(each is None for each in given) and network.estimates is not None:
+        given = tuple(network.estimates)
+    if any(each is None for each in given):
+        raise InputError("low, mode and high: expected all three, or a network whose file has them")
+    low, mode, high = map(network._times, ("low", "mode", "high"), given)
+    for at in np.flatnonzero((low > mode) | (mode > high))[:1]:
+        found = ", ".join(str(plain(each[at])) for each in (low, mode, high))
+        raise InputError(f"{network._activity(at)}: expected low <= mode <= high, got {found}")
+    return low, high - low, np.divide(mode - low, high - low, out=np.zeros_like(low), where=high > low)
+
+
+class Layout(NamedTuple):
+    """Both kinds of network in the one form that the kernel describes."""
+
+    arc: Indexes
+    lag: Floats
+    own: Indexes
+    activity: Indexes
+    tolerance: float
+
+    @classmethod
+    def of(cls, network: Network, precision: float = 0) -> "Layout":
+        tails, heads, types, none = network.tails, network.heads, network._link_types, network.activity_count
+        vertices, lags = np.arange(len(network.labels)), np.zeros(len(tails)) if network._lags is None else network._lags
+        paths = longest_paths(network, lags)
+        if types is None:
+            arc = _rows(tails, heads, np.arange(none), none)
+            own, activity = np.full_like(vertices, none), arc[:, :3].copy()
+        else:
+            arc = _rows(tails, heads, np.where(types & FROM_FINISH, tails, none), np.where(types & TO_FINISH, heads, none))
+            own, activity = vertices, _rows(vertices, vertices, none)
+        order = np.argsort(np.argsort(paths.order())[tails], kind="stable")
+        return cls(arc[order], lags[order], own.astype(np.int32), activity, precision + rounding(paths.depth))
+
+
+def _rows(*columns: ArrayLike) -> Indexes:
+    return np.stack(np.broadcast_arrays(*columns), axis=1, dtype=np.int32)

@@ -1,0 +1,16 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from fastplan._kernels.network.variates import Variates
+from fastplan._kernels.shapes import Floats, Indexes
+
+def sample(
+    variates: Variates,
+    arc: Indexes,
+    lag: Floats,
+    own: Indexes,
+    activity: Indexes,
+    tolerance: float,
+    samples: int,
+    random: int,
+) -> tuple[Floats, NDArray[np.int64]]: ...
