@@ -1,0 +1,121 @@
+"""PSPLIB's single-mode files and Patterson's format. Resources are passed over."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from fastplan._core.errors import InputError
+from fastplan._core.tables import Problems
+from fastplan._core.wording import excerpt
+from fastplan.network._formats.lines import uncommented
+from fastplan.network._network import Network
+
+_WHOLE = re.compile(r"[0-9]{1,15}")
+_PSPLIB = re.compile(r"^\s*(?:PRECEDENCE\s+RELATIONS\s*:|jobs\s+\(incl\.\s+supersource)", re.M | re.I)
+_HEAD = 2**14
+
+
+@dataclass
+class _Job:
+    row: int
+    duration: int
+    successors: list[int]
+
+
+def is_psplib(text: str) -> bool:
+    return bool(_PSPLIB.search(text[:_HEAD]))
+
+
+def is_patterson(lines: list[str], source: str) -> bool:
+    """It starts with the counts of jobs and resources, and unlike an arc list it has lines of unequal length."""
+    rows = [line.split() for line in lines]
+    if not rows or len(rows[0]) != 2 or not all(map(_WHOLE.fullmatch, rows[0])):
+        return False
+    if source.casefold().endswith(".rcp"):
+        return True
+    resources = int(rows[0][1])
+    fits = not resources or (len(rows) > 2 and len(rows[1]) == resources and len(rows[2]) >= resources + 2)
+    return fits and any(len(row) != 2 for row in rows)
+
+
+def from_patterson(text: str, source: str) -> Network:
+    source = f"{source} (Patterson format)"
+    lines = enumerate(uncommented(text).split("\n"), 1)
+    words = ((row, word) for row, line in lines for word in line.split())
+    row = 0
+
+    def take(what: str) -> int:
+        nonlocal row
+        row, word = next(words, (row, ""))
+        if not _WHOLE.fullmatch(word):
+            raise InputError(
+                f"{source}, row {row}: expected {what}, got {excerpt(word) if word else 'the end of the file'}"
+            )
+        return int(word)
+
+    count, resources = take("the number of jobs"), take("the number of resources")
+    for _ in range(resources):
+        take("a resource's capacity")
+    jobs = []
+    for job in range(1, count + 1):
+        duration, first_row = take(f"the duration of job {job}"), row
+        for _ in range(resources):
+            take(f"a demand of job {job}")
+        successors = [take(f"a successor of job {job}") for _ in range(take(f"the number of job {job}'s successors"))]
+        jobs.append(_Job(first_row, duration, successors))
+    if extra := next(words, None):
+        raise InputError(f"{source}, row {extra[0]}: expected the end after {count:,} jobs, got {excerpt(extra[1])}")
+    return _network(jobs, source, Problems())
+
+
+def from_psplib(text: str, source: str) -> Network:
+    problems = Problems()
+    lines = uncommented(text).split("\n")
+    relations = list(_section(lines, "PRECEDENCE RELATIONS", source))
+    for row, (job, modes, *_) in relations:
+        if modes != 1:
+            raise InputError(f"{source}, row {row}: job {job} has {modes} modes; only single-mode files can be read")
+    requests = list(_section(lines, "REQUESTS/DURATIONS", source))
+    stated = re.search(r"^\s*jobs\b.*:\s*([0-9]{1,15})", text, re.M | re.I)
+    count = int(stated[1]) if stated else len(relations)
+    if not count == len(relations) == len(requests):
+        found = f"{len(relations):,} have successors listed and {len(requests):,} have durations"
+        raise InputError(f"{source}: expected {count:,} jobs, but {found}")
+    jobs = []
+    for job, ((row, relation), (request_row, request)) in enumerate(zip(relations, requests, strict=True), 1):
+        for place, number in (row, relation[0]), (request_row, request[0]):
+            if number != job:
+                problems.add(f"{source}, row {place}: expected job {job}, got {number}")
+        if len(relation) - 3 != relation[2]:
+            problems.add(
+                f"{source}, row {row}: expected {relation[2]} successors of job {job}, got {len(relation) - 3}"
+            )
+        if len(request) != len(requests[0][1]):
+            problems.add(f"{source}, row {request_row}: expected {len(requests[0][1])} numbers, got {len(request)}")
+        jobs.append(_Job(row, request[2], relation[3:]))
+    return _network(jobs, source, problems)
+
+
+def _section(lines: list[str], title: str, source: str) -> Iterator[tuple[int, list[int]]]:
+    """The rows of numbers between a title and the next line of stars."""
+    start = next((row for row, line in enumerate(lines, 1) if " ".join(line.upper().split()).startswith(title)), None)
+    if start is None:
+        raise InputError(f"{source}: the PSPLIB section {title} is missing")
+    for row, line in enumerate(lines[start:], start + 1):
+        words = line.split()
+        if not words or words[0].lower().startswith(("jobnr", "--")):
+            continue
+        if words[0].startswith("*"):
+            return
+        if len(words) < 3 or not all(map(_WHOLE.fullmatch, words)):
+            raise InputError(f"{source}, row {row}: expected three or more whole numbers, got {excerpt(line.strip())}")
+        yield row, list(map(int, words))
+
+
+def _network(jobs: list[_Job], source: str, problems: Problems) -> Network:
+    links = [(number, successor) for number, job in enumerate(jobs, 1) for successor in job.successors]
+    for number, successor in links:
+        if not 1 <= successor <= len(jobs):
+            problems.add(f"{source}, row {jobs[number - 1].row}: unknown successor {successor} of job {number}")
+    problems.refuse_if_any()
+    return Network.from_tasks(range(1, len(jobs) + 1), [job.duration for job in jobs], links)

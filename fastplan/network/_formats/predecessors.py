@@ -1,0 +1,117 @@
+"""Cells that list links, such as "3FS+2 days, Dig the pit SS"."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from fastplan._core.tables import Table
+from fastplan._core.tables.cells import text_of
+from fastplan._core.wording import excerpt
+from fastplan.network._formats.times import LONGEST, UNITS
+
+_NOTHING = {"", "-", "--", "–", "—", "none", "n/a", "na", "nil"}
+_SEPARATOR = re.compile(r"([,;\n])")
+_LAG = r"(?P<number>\d+(?:[.,]\d+)?|\.\d+) ?(?P<unit>[a-z]*|%)\??"
+_TYPED = re.compile(rf"(?P<type>FS|SS|FF|SF)(?: ?(?P<sign>[-+−–]|(?<= )) ?{_LAG})?[)\]]?$", re.I)
+_UNTYPED = re.compile(rf"(?P<type>)(?P<sign>\+) ?{_LAG}$", re.I)  # A-1 is more likely a mistyped name than a lead
+_ENDS_IN_LAG = re.compile(r"(?:\+|(?:FS|SS|FF|SF) ?[-−– ]) ?\d+$", re.I)
+_AMBIGUOUS = -1
+
+
+class Link(NamedTuple):
+    other: int  # the row of the task that the cell names
+    type: str = "FS"
+    lag: float = 0
+    unit: str = ""  # or "%", of the predecessor's duration
+
+
+class LinkReader:
+    """A task is known by its ID, or else its name, or else either in another letter case."""
+
+    def __init__(self, table: Table, column: str, noun: str, ids: Sequence[str], names: Sequence[str]) -> None:
+        self._table, self._column, self._noun = table, column, noun
+        self._exact = _index(names) | _index(ids)
+        self._folded = _index(list(map(_folded, names))) | _index(list(map(_folded, ids)))
+        # A name may hold separators, and so span several pieces of a cell. So may a lag with a decimal comma.
+        self._most_pieces = 2 + max((len(_SEPARATOR.findall(name)) for name in self._exact), default=0)
+
+    def links(self, row: int, task: str) -> list[Link]:
+        cell = self._table.columns[self._column][row]
+        text = text_of(cell)
+        if text is None:
+            self._table.expected(row, self._column, "a list of tasks (format the column as text)")
+            return []
+        if text.casefold() in _NOTHING and text not in self._exact:
+            return []
+        pieces = _SEPARATOR.split(text)  # every other one is a separator
+        links, at = [], 0
+        while at < len(pieces):
+            item, found, length = self._next(pieces[at : at + 2 * self._most_pieces - 1])
+            if self._may_be_two(pieces[at : at + length], found):
+                advice = "write a fraction with a point, and a list with a space after each comma"
+                self._report(row, f"the comma in {excerpt(item)} may be a decimal mark or part two tasks; {advice}")
+            elif any(link.other == _AMBIGUOUS for link in found):
+                self._report(row, f"{excerpt(item)} names more than one task; use an ID")
+            elif item and not found:
+                self._report_unknown(row, item, task)
+            else:
+                links += found
+            at += length + 1
+        return links
+
+    def _next(self, pieces: list[str]) -> tuple[str, list[Link], int]:
+        """The longest run of pieces that is a link: its text, its links, and its length."""
+        for length in range(len(pieces), 0, -2):
+            item = "".join(pieces[:length]).strip()
+            if link := self._link(item):
+                return item, [link], length
+        words = list(map(self._link, item.split()))
+        return item, [link for link in words if link] if all(words) else [], 1
+
+    def _may_be_two(self, pieces: list[str], found: list[Link]) -> bool:
+        has_lag = len(pieces) > 2 and found[0].other != self._row_of("".join(pieces))
+        return bool(has_lag and _ENDS_IN_LAG.search(pieces[-3]) and self._link(pieces[-1]))
+
+    def _link(self, item: str) -> Link | None:
+        if item in self._exact:
+            return Link(self._exact[item])
+        item = " ".join(item.split())
+        match = _TYPED.search(item) or _UNTYPED.search(item)
+        whole = self._row_of(item)
+        if whole is not None or not match:
+            return None if whole is None else Link(whole)
+        other = self._row_of(item[: match.start()].rstrip(" :(["))
+        word = (match["unit"] or "").lower()
+        lag = float((match["number"] or "0").replace(",", "."))
+        if other is None or lag > LONGEST or (word not in UNITS and word not in ("", "%")):
+            return None
+        is_lead = lag > 0 and match["sign"] not in ("", "+")
+        return Link(other, match["type"].upper() or "FS", -lag if is_lead else lag, UNITS.get(word, word))
+
+    def _row_of(self, name: str) -> int | None:
+        return self._exact.get(name, self._folded.get(_folded(name)))
+
+    def _report_unknown(self, row: int, item: str, task: str) -> None:
+        hint = self._table.problems.suggestion(item, self._exact, (self._table.source, self._column))
+        if re.fullmatch(r"\d+\.\d+", item):
+            hint = " (a spreadsheet may have taken a list with a comma for a fraction)"
+        elif item.isdecimal() and not any(map(str.isdecimal, self._exact)):
+            hint = " (numbers need a column named ID)"
+        elif re.search(r"FS|SS|FF|SF|[-+] ?\d", item):
+            hint = " (links are written as in 3, 3SS or 3FS-2 days)"
+        self._report(row, f"unknown {self._noun} {excerpt(item)} of {task}{hint}")
+
+    def _report(self, row: int, problem: str) -> None:
+        self._table.report(row, self._column, problem)
+
+
+def _index(names: Sequence[str]) -> dict[str, int]:
+    index: dict[str, int] = {}
+    for row, name in enumerate(names):
+        if name:
+            index[name] = _AMBIGUOUS if name in index else row
+    return index
+
+
+def _folded(name: str) -> str:
+    return " ".join(name.casefold().split())
