@@ -1,9 +1,10 @@
 """Every kernel and every study. The agreement tests, the timed suite and docs/performance.md all come from here."""
 
+from benchmarks.network import timing
 from benchmarks.shop import cases as shop_cases
 from benchmarks.shop import factories, quality, scale
 
-CASES = {case.name: case for case in [*shop_cases.CASES]}
+CASES = {case.name: case for case in [*shop_cases.CASES, *timing.CASES]}
 
 # A study measures whole calls, and gives the rows of a table.
 STUDIES = {

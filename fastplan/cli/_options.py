@@ -22,6 +22,9 @@ workers_option = click.option(
     metavar="N",
     help="The number of threads. By default, one for each core.",
 )
+encoding_option = click.option(
+    "--encoding", metavar="E", help="Of CSV files that are not in UTF-8, UTF-16, Windows-1251 or Windows-1252."
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object in place of the text.")
 
 
@@ -32,10 +35,7 @@ def shop_input(command: Command) -> Command:
         type=click.Choice(["day-first", "month-first"], case_sensitive=False),
         help="How to read a date such as 01/02/2027, where no other date shows it.",
     )(command)
-    command = click.option(
-        "--encoding", metavar="E", help="Of CSV files that are not in UTF-8, UTF-16, Windows-1251 or Windows-1252."
-    )(command)
-    return click.argument("shop_file", metavar="SHOP")(command)
+    return click.argument("shop_file", metavar="SHOP")(encoding_option(command))
 
 
 def moment_of(option: str, text: str, shop: Shop, dates: DateOrder | None) -> float:

@@ -14,6 +14,11 @@ def protect_inputs(target: str, shop_file: str, schedule_file: str | None = None
         raise InputError(f"{target}: this is the schedule that is being read; write to another file")
 
 
+def protect_input(target: str, source: str) -> None:
+    if _same(target, source):
+        raise InputError(f"{target}: this is the file that is being read; write to another")
+
+
 def _is_table_of(target: str, folder: str) -> bool:
     """Also a table that the folder lacks as yet: the next run would read the new file as that table."""
     if not os.path.isdir(folder):

@@ -1,6 +1,6 @@
 """The user's labels, and the numbers from 0 that stand for them."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sized
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -19,7 +19,7 @@ def column(name: str, values: Any) -> Labels:
     """Integers stay an array of integers. All else becomes an array of Python objects."""
     if isinstance(values, str | bytes | Mapping | set | frozenset) or not isinstance(values, Iterable):
         raise InputError(f"{name}: expected a list of labels, got {excerpt(values)}")
-    if hasattr(values, "__len__") and getattr(values, "ndim", 1):
+    if isinstance(values, Sized) and getattr(values, "shape", None) != ():
         limits.ARCS.check(len(values), name)
     if hasattr(values, "__array__"):
         array = np.asarray(values)

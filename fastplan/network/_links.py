@@ -1,6 +1,6 @@
 """Links between tasks."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sized
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,7 +29,7 @@ class Links(NamedTuple):
 def links_of(names: Labels, links: Any) -> Links:
     if isinstance(links, str | bytes) or not isinstance(links, Iterable) or getattr(links, "ndim", 1) == 0:
         raise InputError(f"links: expected a list of {_SHAPE}, got {excerpt(links)}")
-    if hasattr(links, "__len__"):
+    if isinstance(links, Sized):
         limits.ARCS.check(len(links), "links")
     if hasattr(links, "__array__"):
         pairs = np.asarray(links)
@@ -63,7 +63,8 @@ def _link(place: str, link: Any, index: dict[Hashable, int]) -> tuple[int, int, 
     parts = tuple(link) if isinstance(link, Iterable) and not isinstance(link, str | bytes | dict | set) else ()
     if not 2 <= len(parts) <= 4:
         raise InputError(f"{place}: expected {_SHAPE}, got {excerpt(link)}")
-    before, after, kind, lag = *parts, *("FS", 0)[len(parts) - 2 :]
+    whole: list[Any] = [*parts, *["FS", 0][len(parts) - 2 :]]
+    before, after, kind, lag = whole
     for role, task, other in ("predecessor", before, after), ("successor", after, before):
         if not _is_in(task, index):
             hint = suggestion(task, (name for name in index if isinstance(name, str)))

@@ -41,11 +41,22 @@ class Risk(Frozen):
         require("share", shares, (shares >= 0) & (shares <= 1), "a share from 0 to 1")
         return np.quantile(self.lengths, shares)
 
+    @property
+    def percentiles(self) -> dict[str, float]:
+        """P50, P80 and P95."""
+        return dict(zip(("P50", "P80", "P95"), self.quantile([0.5, 0.8, 0.95]).tolist(), strict=True))
+
+    def histogram(self, bins: int = 20) -> tuple[NDArray[np.intp], Floats]:
+        """The samples in each of some equal ranges of length, and the ranges' edges."""
+        low, high = self.lengths.min(), self.lengths.max()
+        margin = 0 if high - low > 1e-9 * high else 0.01 * high or 1
+        return np.histogram(self.lengths, whole_number("bins", bins, least=1), (low - margin, high + margin))
+
     def table(self) -> dict[str, NDArray[Any]]:
         return self.network._name_columns() | {"criticality": self.criticality}
 
     def __repr__(self) -> str:
-        shown = ", ".join(f"P{share}={self.quantile(share / 100):.6g}" for share in (50, 80, 95))
+        shown = ", ".join(f"{name}={length:.6g}" for name, length in self.percentiles.items())
         return f"Risk({len(self.lengths):,} samples, length {shown})"
 
 
@@ -118,13 +129,18 @@ class Layout(NamedTuple):
     @classmethod
     def of(cls, network: Network, precision: float = 0) -> "Layout":
         tails, heads, types, none = network.tails, network.heads, network._link_types, network.activity_count
-        vertices, lags = np.arange(len(network.labels)), np.zeros(len(tails)) if network._lags is None else network._lags
+        vertices, lags = (
+            np.arange(len(network.labels)),
+            np.zeros(len(tails)) if network._lags is None else network._lags,
+        )
         paths = longest_paths(network, lags)
         if types is None:
             arc = _rows(tails, heads, np.arange(none), none)
             own, activity = np.full_like(vertices, none), arc[:, :3].copy()
         else:
-            arc = _rows(tails, heads, np.where(types & FROM_FINISH, tails, none), np.where(types & TO_FINISH, heads, none))
+            arc = _rows(
+                tails, heads, np.where(types & FROM_FINISH, tails, none), np.where(types & TO_FINISH, heads, none)
+            )
             own, activity = vertices, _rows(vertices, vertices, none)
         order = np.argsort(np.argsort(paths.order())[tails], kind="stable")
         return cls(arc[order], lags[order], own.astype(np.int32), activity, precision + rounding(paths.depth))

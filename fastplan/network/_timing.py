@@ -91,6 +91,7 @@ def critical_path(network: Network) -> Timing:
     else:
         start, total, free = paths.arc_floats(network.tails, network.heads, weights, within)
         on_path, events = arcs, slice(None)
+    del paths  # it is as large as the result
     return Timing(
         network=network,
         length=length,

@@ -4,6 +4,7 @@ Times are elapsed units. Rows count down from the top, and row r reaches from r 
 """
 
 from dataclasses import dataclass
+from pathlib import PurePath
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -43,6 +44,7 @@ class Bars:
     lead: Floats  # where the thin bar before it starts; `start` for none
     start: Floats
     end: Floats
+    trail: Floats  # where the thin bar after it ends; `end` for none
     details: tuple[Detail, ...]  # the first tells the bars of a chain apart
 
 
@@ -76,7 +78,7 @@ class Words:
     chain: str
     flagged: str
     deadline: str
-    lead: str
+    thin: str
     instant: str
 
 
@@ -97,10 +99,16 @@ class Chart:
         bars, words = self.bars, self.words
         meanings = {
             "flag": f"{words.flagged} {words.chain}".capitalize() if self.chains.flagged.any() else "",
-            "lead": words.lead if (bars.lead < bars.start).any() else "",
+            "thin": words.thin if (bars.lead < bars.start).any() or (bars.trail > bars.end).any() else "",
             "instant": words.instant if (bars.start == bars.end).any() else "",
         }
         for style in "veil", "hatch":
             names = dict.fromkeys(shading.name.lower() for shading in self.shadings if shading.style == style)
             meanings[style] = " or ".join(names).capitalize()
         return {mark: meaning for mark, meaning in meanings.items() if meaning}
+
+
+def title_of(source: str, default: str) -> str:
+    """The file's name, without the folders that it happens to lie in."""
+    name = PurePath(source).name
+    return default if name in ("", "..", "from_arrays", "from_tables", "network") else name

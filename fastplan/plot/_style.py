@@ -14,13 +14,13 @@ COLOURS = {
     "rule": "#b4bcc8",
     "veil": "#e3e6eb",
     "hatch": "#4a5362",
-    "lead": "#39424f",
+    "thin": "#39424f",
     "flag": "#c4161c",
     "moment": "#0b57d0",
 }
 VEIL_OPACITY = 0.72  # a bar that pauses shows through
 BAR_MARGIN = 0.12  # of a row, above its bars and below them
-LEAD_HEIGHT = 0.4  # of a bar
+THIN_HEIGHT = 0.4  # of a bar
 FLAG_HEIGHT = 0.18
 
 

@@ -30,7 +30,7 @@ def areas(path):
 def test_a_picture_has_the_jobs_and_the_marks(tmp_path):
     gantt(*workshop(), tmp_path / "plan.PNG")
     found = areas(tmp_path / "plan.PNG")
-    for colour in *PALETTE[:2], COLOURS["flag"], COLOURS["lead"], COLOURS["moment"]:
+    for colour in *PALETTE[:2], COLOURS["flag"], COLOURS["thin"], COLOURS["moment"]:
         assert found[ImageColor.getrgb(colour)] > 300
     assert ImageColor.getrgb(PALETTE[2]) not in found
 

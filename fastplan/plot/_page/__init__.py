@@ -24,7 +24,7 @@ def page(chart: Chart) -> bytes:
         "colours": _style.COLOURS,
         "veilOpacity": _style.VEIL_OPACITY,
         "barMargin": _style.BAR_MARGIN,
-        "leadHeight": _style.LEAD_HEIGHT,
+        "thinHeight": _style.THIN_HEIGHT,
         "flagHeight": _style.FLAG_HEIGHT,
     }
     data = json.dumps({"chart": chart, "legend": chart.legend(), "look": look}, default=_plain, separators=(",", ":"))

@@ -30,7 +30,7 @@ for (const bar of Array.from(bars.row.keys()).sort((a, b) => bars.lead[a] - bars
   const { members, leads, reach } = rowContents[bars.row[bar]];
   members.push(bar);
   leads.push(bars.lead[bar]);
-  reach.push(Math.max(bars.end[bar], reach.at(-1) ?? -Infinity));
+  reach.push(Math.max(bars.trail[bar], reach.at(-1) ?? -Infinity));
 }
 for (const shading of chart.shadings) {
   for (const row of shading.rows) rowContents[row].shadings.push(shading);
@@ -38,5 +38,5 @@ for (const shading of chart.shadings) {
 
 function barsBetween(row, from, to) {
   const { members, leads, reach } = rowContents[row];
-  return members.slice(countUpTo(reach, from), countUpTo(leads, to)).filter((bar) => bars.end[bar] >= from);
+  return members.slice(countUpTo(reach, from), countUpTo(leads, to)).filter((bar) => bars.trail[bar] >= from);
 }

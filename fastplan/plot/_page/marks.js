@@ -4,9 +4,9 @@ const pen = canvas.getContext("2d");
 
 // The marks of the legend, each drawn into a box.
 const MARKS = {
-  lead(pen, { left, right, top, height }) {
-    pen.fillStyle = colours.lead;
-    pen.fillRect(left, top + (height * (1 - look.leadHeight)) / 2, right - left, height * look.leadHeight);
+  thin(pen, { left, right, top, height }) {
+    pen.fillStyle = colours.thin;
+    pen.fillRect(left, top + (height * (1 - look.thinHeight)) / 2, right - left, height * look.thinHeight);
   },
   flag(pen, { left, right, top, height }) {
     const thickness = clamp(height * look.flagHeight, 1, 4);

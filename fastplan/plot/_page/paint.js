@@ -60,7 +60,10 @@ function paintRow(row) {
 
 function paintBar(bar, { left, right, top, height }) {
   if (bars.lead[bar] < bars.start[bar]) {
-    MARKS.lead(pen, { left: nearScreen(xOf(bars.lead[bar])), right: left, top, height });
+    MARKS.thin(pen, { left: nearScreen(xOf(bars.lead[bar])), right: left, top, height });
+  }
+  if (bars.trail[bar] > bars.end[bar]) {
+    MARKS.thin(pen, { left: right, right: nearScreen(xOf(bars.trail[bar])), top, height });
   }
   if (bars.start[bar] === bars.end[bar]) return;
   const x = Math.round(left);

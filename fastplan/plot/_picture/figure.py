@@ -11,7 +11,7 @@ from fastplan.plot._chart import Chart
 from fastplan.plot._picture.lettering import Lettering
 from fastplan.plot._picture.sheet import DOTS_IN_POINT, Sheet
 from fastplan.plot._picture.ticks import ticks
-from fastplan.plot._style import BAR_MARGIN, COLOURS, FLAG_HEIGHT, LEAD_HEIGHT, PALETTE, VEIL_OPACITY
+from fastplan.plot._style import BAR_MARGIN, COLOURS, FLAG_HEIGHT, PALETTE, THIN_HEIGHT, VEIL_OPACITY
 
 _WIDTH, _PADDING, _HEADER, _FOOTER = 960, 14, 74, 34
 _NAME_ROOM = 170
@@ -92,7 +92,8 @@ def _grid(sheet: Sheet, frame: _Frame, chart: Chart) -> None:
 def _bars(sheet: Sheet, frame: _Frame, chart: Chart) -> None:
     bars = chart.bars
     left, right, top, bottom = frame.bar_edges()
-    _lead(sheet, *(edge[bars.lead < bars.start] for edge in (frame.x(bars.lead), left, top, bottom)))
+    _thin(sheet, *(edge[bars.lead < bars.start] for edge in (frame.x(bars.lead), left, top, bottom)))
+    _thin(sheet, *(edge[bars.trail > bars.end] for edge in (right, frame.x(bars.trail), top, bottom)))
     right = np.where(right - left > 4 * _DOT, right - _DOT, right)  # a gap tells neighbours apart
     edges, lasting = np.array([left, right, top, bottom]), bars.end > bars.start
     for index, colour in enumerate(PALETTE):
@@ -146,10 +147,13 @@ def _bar_labels(sheet: Sheet, frame: _Frame, chart: Chart) -> None:
 
 
 def _moments(sheet: Sheet, frame: _Frame, chart: Chart) -> None:
-    for name, time in chart.moments.items():
+    free_until = frame.right
+    for name, time in sorted(chart.moments.items(), key=lambda moment: moment[1])[::-1]:
         x, half = float(frame.x(time)), sheet.lettering.width(name, 9) / 2
         sheet.lines(x, x, frame.top, frame.bottom + 3, "moment", linewidth=1.5)
-        sheet.text(min(x, frame.right - half), frame.bottom + 9, name, 9, "moment", "center")
+        middle = min(x, free_until - half)
+        sheet.text(middle, frame.bottom + 9, name, 9, "moment", "center")
+        free_until = middle - half - 4
 
 
 def _legend(sheet: Sheet, frame: _Frame, chart: Chart) -> None:
@@ -162,8 +166,8 @@ def _legend(sheet: Sheet, frame: _Frame, chart: Chart) -> None:
             sheet.boxes(*swatch, facecolor=PALETTE[0])
             _flag(sheet, *swatch)
             sheet.markers(x + 18, y + 2, "^", 6, COLOURS["flag"], "white")
-        elif mark == "lead":
-            _lead(sheet, *swatch)
+        elif mark == "thin":
+            _thin(sheet, *swatch)
         else:
             _SHADES[mark](sheet, *swatch)
         sheet.text(x + 24, y, meaning, _TEXT, "faint")
@@ -173,9 +177,9 @@ def _legend(sheet: Sheet, frame: _Frame, chart: Chart) -> None:
     sheet.text(frame.right, y, caption, _TEXT, "faint", "right")
 
 
-def _lead(sheet: Sheet, left: Floats, right: Floats, top: Floats, bottom: Floats) -> None:
-    inset = (bottom - top) * (1 - LEAD_HEIGHT) / 2
-    sheet.boxes(left, right, top + inset, bottom - inset, facecolor=COLOURS["lead"])
+def _thin(sheet: Sheet, left: Floats, right: Floats, top: Floats, bottom: Floats) -> None:
+    inset = (bottom - top) * (1 - THIN_HEIGHT) / 2
+    sheet.boxes(left, right, top + inset, bottom - inset, facecolor=COLOURS["thin"])
 
 
 def _flag(sheet: Sheet, left: Floats, right: Floats, top: Floats, bottom: Floats) -> None:

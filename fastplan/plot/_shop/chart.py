@@ -1,13 +1,11 @@
 """Putting a shop's chart together."""
 
-from pathlib import PurePath
-
 import numpy as np
 
 from fastplan._core import limits
 from fastplan._core.frozen import Floats
 from fastplan._core.wording import counted
-from fastplan.plot._chart import Bars, Chains, Chart, Detail, Positions, Rows, Words
+from fastplan.plot._chart import Bars, Chains, Chart, Detail, Positions, Rows, Words, title_of
 from fastplan.plot._lanes import pack
 from fastplan.plot._shop.entries import Entries, matched_entries
 from fastplan.plot._shop.jobs import job_chains, rounded
@@ -16,7 +14,7 @@ from fastplan.plot._timeline import Timeline, wall_clock
 from fastplan.shop import Schedule
 from fastplan.shop._plant import Plant
 
-_WORDS = Words(chain="job", flagged="late", deadline="Due", lead="Changeover", instant="Step of no length")
+_WORDS = Words(chain="job", flagged="late", deadline="Due", thin="Changeover", instant="Step of no length")
 _NO_MACHINE = "No machine"
 _MARGIN = 0.01  # of the span, after its end
 
@@ -32,22 +30,18 @@ def shop_chart(plant: Plant, schedule: Schedule) -> Chart:
     extra = int(row.max(initial=len(row_of) - 1)) + 1 - len(row_of)
     lead = stoppages.changeover_starts(entries)
     return Chart(
-        title=_title(plant.source),
+        title=title_of(plant.source, "Schedule"),
         summary=_summary(plant, entries, chains),
         words=_WORDS,
         timeline=timeline,
         rows=Rows(machine_rows.names + (_NO_MACHINE,) * extra, np.append(machine_rows.section, np.full(extra, -2))),
-        bars=Bars(entries.job, row, lane, lanes, lead, entries.start, entries.end, _details(plant, entries)),
+        bars=Bars(
+            entries.job, row, lane, lanes, lead, entries.start, entries.end, entries.end, _details(plant, entries)
+        ),
         chains=chains,
         shadings=stoppages.shadings(row_of),
         moments={name: at for name, at in moments.items() if timeline.begin <= at <= timeline.end},
     )
-
-
-def _title(source: str) -> str:
-    """The file's name, without the folders that it happens to lie in."""
-    name = PurePath(source).name
-    return "Schedule" if name in ("", "..", "from_arrays", "from_tables") else name
 
 
 def _timeline(plant: Plant, entries: Entries, now: float | None) -> Timeline:

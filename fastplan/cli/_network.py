@@ -1,0 +1,125 @@
+"""`fastplan network`."""
+
+from typing import Any
+
+import click
+import numpy as np
+
+from fastplan import InputError, network, plot
+from fastplan._core.wording import plain
+from fastplan._core.writing import check_table_path, write_tables
+from fastplan.cli._options import encoding_option, json_option, seed_option, workers_option
+from fastplan.cli._output import Status, complain, figure, rows_of, say, say_facts, say_json, say_table
+from fastplan.cli._targets import protect_input
+from fastplan.plot._figures import check_figure_path
+from fastplan.plot._files import check_chart_path
+
+_FORMAT = "fastplan.timing/1"
+_MOST_SHOWN = 50
+_MOST_LOOPS = 10
+_BINS, _LONGEST_BAR = 12, 40
+
+
+@click.command("network")
+@click.argument("file")
+@click.option("-o", "--output", metavar="FILE", help="Write the table of times and floats: .csv, .xlsx or .json.")
+@click.option("--gantt", metavar="FILE", help="Draw the tasks and their floats: .html, .png or .svg.")
+@click.option("--histogram", metavar="FILE", help="Draw the length's distribution: .png, .svg or .pdf.")
+@click.option("--samples", type=click.IntRange(min=1), default=10_000, metavar="N", help="By default 10000.")
+@click.option("--distribution", type=click.Choice(["pert", "triangular"]), default="pert", help="By default pert.")
+@seed_option
+@workers_option
+@encoding_option
+@json_option
+def command(
+    file: str,
+    output: str | None,
+    gantt: str | None,
+    histogram: str | None,
+    encoding: str | None,
+    seed: int | None,
+    as_json: bool,
+    **sampling: Any,
+) -> None:
+    """Find a project's critical path, and its risk.
+
+    FILE is a task table, an arc list, or a PSPLIB or Patterson file. With three-point estimates in it, the length's
+    percentiles and histogram are added. A network with loops gets a list of the shortest.
+    """
+    for target, check in (output, check_table_path), (gantt, check_chart_path), (histogram, check_figure_path):
+        if target is not None:
+            protect_input(target, file)
+            check(target)
+    project = network.read(file, encoding=encoding)
+    _refuse_loops(project, as_json)
+    if histogram is not None and project.estimates is None:
+        raise InputError(f"{file}: a histogram needs three-point estimates, in the columns low, mode and high")
+    timing = network.critical_path(project)
+    risk = None if project.estimates is None else network.simulate(project, rng=seed, **sampling)
+    table = timing.table() | ({} if risk is None else {"criticality": risk.criticality})
+    facts = _facts(timing, risk)
+
+    if output is not None:
+        events = {"events": timing.event_table()} if project.kind == "arrows" else {}
+        write_tables(output, {"format": _FORMAT} | facts, {"activities": table} | events)
+    if gantt is not None:
+        plot.project_gantt(timing, gantt, risk)
+    if histogram is not None and risk is not None:
+        plot.histogram(risk, histogram)
+    if as_json:
+        say_json(facts)
+    else:
+        _describe(timing, risk, table)
+
+
+def _refuse_loops(project: network.Network, as_json: bool) -> None:
+    loops = list(network.shortest_loops(project, _MOST_LOOPS))
+    if not loops:
+        return
+    if as_json:
+        say_json({"loops": loops})
+    complain(f"Error: {project._source}: the network has loops. Take a link out of each. The shortest:")
+    for loop in loops:
+        complain(f"  {_route([*loop, loop[0]])}")
+    click.get_current_context().exit(Status.BAD_INPUT)
+
+
+def _facts(timing: network.Timing, risk: network.Risk | None) -> dict[str, object]:
+    project, at = timing.network, timing.critical
+    ends = np.column_stack([project.tails, project.heads])
+    critical = project.labels[at] if project.kind == "tasks" else project.labels[ends[at]]
+    facts = {"length": plain(timing.length), "path": timing.path, "critical": critical.tolist()}
+    if risk is not None:
+        facts |= {name.lower(): plain(length) for name, length in risk.percentiles.items()}
+        facts |= {"mean": float(risk.lengths.mean()), "samples": len(risk.lengths), "seed": risk.seed}
+    return facts
+
+
+def _describe(timing: network.Timing, risk: network.Risk | None, table: dict[str, Any]) -> None:
+    critical = np.flatnonzero(timing.critical)
+    counts = f"{len(critical):,} of {len(timing.critical):,}"
+    say_facts({"Length": figure(timing.length), "Critical path": _route(timing.path), "Critical tasks": counts})
+    shown = critical[np.argsort(timing.early_start[critical], kind="stable")][:_MOST_SHOWN]
+    columns = [*timing.network._name_columns(), "early_start", "early_finish", *(["criticality"] if risk else [])]
+    formats = {"early_start": "{:.10g}", "early_finish": "{:.10g}", "criticality": "{:.0%}"}
+    say("")
+    say_table(columns, rows_of({name: table[name][shown] for name in columns}), formats)
+    if len(critical) > len(shown):
+        say(f"... and {len(critical) - len(shown):,} more")
+    if risk is not None:
+        say("")
+        _describe_risk(risk)
+
+
+def _describe_risk(risk: network.Risk) -> None:
+    percentiles = {name: f"{length:.6g}" for name, length in risk.percentiles.items()}
+    say_facts({"Samples": f"{len(risk.lengths):,}, seed {risk.seed}"} | percentiles)
+    counts, edges = risk.histogram(_BINS)
+    for count, low, high in zip(counts, edges, edges[1:], strict=False):
+        bar = "#" * round(_LONGEST_BAR * count / counts.max())
+        say(f"{low:10.5g} to {high:<10.5g}{count / counts.sum():7.1%}  {bar}".rstrip())
+
+
+def _route(labels: Any) -> str:
+    shown = labels if len(labels) <= _MOST_SHOWN else [*labels[: _MOST_SHOWN - 1], "...", labels[-1]]
+    return " -> ".join(map(str, shown))

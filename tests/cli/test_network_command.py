@@ -1,0 +1,62 @@
+import csv
+import json
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+from fastplan.cli import main
+
+EXAMPLE = Path(__file__).parents[2] / "examples/project.csv"
+
+
+def run(*arguments):
+    return CliRunner().invoke(main, ["network", *map(str, arguments)], catch_exceptions=False)
+
+
+@pytest.fixture
+def tasks(tmp_path):
+    path = tmp_path / "tasks.csv"
+    path.write_text("task,duration,predecessors\n=dig,3,\n$x^{$ </script>,1,\npour,2,=dig\n")
+    return path
+
+
+def test_the_length_and_the_critical_tasks(tasks):
+    assert json.loads(run(tasks, "--json").stdout) == {
+        "length": 5,
+        "path": ["=dig", "pour"],
+        "critical": ["=dig", "pour"],
+    }
+    assert "=dig -> pour" in run(tasks).stdout
+
+
+@pytest.mark.parametrize("chart", ["chart.html", "chart.png", "chart.svg"])
+def test_names_stay_text(tasks, chart):
+    table, chart = tasks.with_name("times.csv"), tasks.with_name(chart)
+    assert run(tasks, "-o", table, "--gantt", chart).exit_code == 0
+    rows = list(csv.DictReader(table.read_text().splitlines()))
+    assert [(row["task"], row["total_float"]) for row in rows[:2]] == [("'=dig", "0"), ("$x^{$ </script>", "4")]
+    assert b"$ </script>" not in chart.read_bytes()
+
+
+@pytest.mark.parametrize("output", ["times.json", "times.xlsx"])
+def test_estimates_add_percentiles_and_a_histogram(tmp_path, output):
+    result = run(EXAMPLE, "--seed", 1, "-o", tmp_path / output, "--histogram", tmp_path / "risk.png")
+    assert all(word in result.stdout for word in ("P50", "P80", "P95", "####", "criticality"))
+    assert (tmp_path / "risk.png").read_bytes().startswith(b"\x89PNG")
+    assert (tmp_path / output).stat().st_size > 1000
+    facts = json.loads(run(EXAMPLE, "--seed", 1, "--json").stdout)
+    assert facts["p50"] < facts["p80"] < facts["p95"]
+
+
+def test_loops_are_listed_by_name_and_nothing_is_written(tasks):
+    tasks.write_text("task,duration,predecessors\na,1,c\nb,1,a\nc,1,b\nd,1,e\ne,1,d\n")
+    result = run(tasks, "-o", tasks.with_name("times.csv"))
+    assert result.exit_code == 2
+    assert result.stderr.splitlines()[1:] == ["  d -> e -> d", "  a -> b -> c -> a"]
+    assert list(tasks.parent.iterdir()) == [tasks]
+
+
+def test_refusals(tasks):
+    assert "being read" in run(tasks, "-o", tasks).stderr
+    assert "three-point" in run(tasks, "--histogram", tasks.with_name("risk.png")).stderr
