@@ -32,6 +32,7 @@ CHANGEOVER_PAIRS = Limit(50_000_000, "pairs of families in the changeover tables
 SAMPLES = Limit(100_000_000, "samples")
 VERTICES = Limit(100_000_000, "tasks or events")
 ARCS = Limit(200_000_000, "arcs")
+CYCLE_VERTICES = Limit(200_000_000, "vertices in all the cycles of a result")
 SHEET_ROWS = Limit(1_048_575, "rows below the header of an Excel sheet")
 SHEET_COLUMNS = Limit(16_384, "columns in an Excel sheet")
 CELL_CHARACTERS = Limit(32_767, "characters in an Excel cell")

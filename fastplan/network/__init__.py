@@ -1,7 +1,26 @@
 """Project networks: the critical path, schedule risk, and cycles."""
 
+from fastplan.network._components import Components, components, cyclic_core
+from fastplan.network._cycles import Cycles, count_cycles, cycle_basis, cycles, iter_cycles, shortest_loops
 from fastplan.network._network import Network
+from fastplan.network._read import read
 from fastplan.network._risk import Risk, simulate
 from fastplan.network._timing import Timing, critical_path
 
-__all__ = ["Network", "Risk", "Timing", "critical_path", "simulate"]
+__all__ = [
+    "Components",
+    "Cycles",
+    "Network",
+    "Risk",
+    "Timing",
+    "components",
+    "count_cycles",
+    "critical_path",
+    "cycle_basis",
+    "cycles",
+    "cyclic_core",
+    "iter_cycles",
+    "read",
+    "shortest_loops",
+    "simulate",
+]
