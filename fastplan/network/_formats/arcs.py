@@ -25,9 +25,7 @@ _DECLARED = re.compile(r"sep=(.)\s*", re.I)
 def from_bare_lines(text: str, source: str) -> Network:
     """With no header, the first line shows the delimiter and the columns."""
     lines = first_lines(text)
-    above = lines.pop(0)[0] if lines and _DECLARED.fullmatch(lines[0][1]) else 0
-    if not lines:
-        raise InputError(f"{source}: expected tasks or arcs, but the file is empty")
+    above = lines.pop(0)[0] if len(lines) > 1 and _DECLARED.fullmatch(lines[0][1]) else 0
     number, line = lines[0]
     delimiter = _delimiter(line)
     cells = cells_of(line, delimiter)
@@ -38,20 +36,20 @@ def from_bare_lines(text: str, source: str) -> Network:
     if len(ends) > 1 and not any(ends[0]) and all(map(all, ends[1:])):
         advice = "name the columns tail and head, or start the line with #"
         raise InputError(f"{source}, row {number}: {excerpt(line)} looks like a header or a title; {advice}")
-    return from_lines(text, source, delimiter, ["tail", "head", *_TIMES_BY_WIDTH[len(cells)]], above, is_bare=True)
+    return from_lines(text, source, delimiter, ["tail", "head", *_TIMES_BY_WIDTH[len(cells)]], above)
 
 
 def from_lines(
-    text: str, source: str, delimiter: str | None, header: list[str], above: int, *, is_bare: bool = False
+    text: str, source: str, delimiter: str | None, header: list[str], above: int, *, is_csv: bool = False
 ) -> Network:
-    """The arcs below the first `above` lines."""
+    """The arcs below the first `above` lines. CSV may have empty cells, and cells of several lines."""
     text = uncommented(text)
     limits.TABLE_ROWS.check(text.count("\n"), source)
     positions = HEADER.positions(header, f"{source}, row {above}")
     body = "".join(text.split("\n", above)[above:])
     if network := _from_numbers(body, delimiter, len(header), positions):
         return network
-    if delimiter and not is_bare:
+    if is_csv:
         return from_arc_table(csv_table(text, source, HEADER))
     problems, rows, numbers = Problems(), [], []
     for number, line in enumerate(body.split("\n"), above + 1):

@@ -9,7 +9,7 @@ from fastplan._core.tables.workbook import Workbook
 from fastplan._core.wording import excerpt
 from fastplan.network._formats import arcs, benchmarks
 from fastplan.network._formats.columns import HEADER, NoHeaderError, are_arcs, are_tasks, roles_in
-from fastplan.network._formats.lines import DELIMITERS, cells_of, first_lines
+from fastplan.network._formats.lines import DELIMITERS, cells_of, first_lines, uncommented
 from fastplan.network._formats.tasks import from_task_table
 from fastplan.network._network import Network
 
@@ -25,19 +25,32 @@ def from_text(text: str, source: str) -> Network:
     if benchmarks.is_psplib(text):
         return benchmarks.from_psplib(text, source)
     lines = first_lines(text)
-    for number, line in lines:
-        for delimiter in (*DELIMITERS, None):
+    if not lines:
+        raise InputError(f"{source}: expected tasks or arcs, but the file is empty")
+    for number, line in first_lines(text, comments=True):
+        below = next((each for later, each in lines if later > number), "")
+        is_comment = not uncommented(line).strip()
+        for delimiter in DELIMITERS:
             header = cells_of(line, delimiter)
+            if header and (not is_comment or header[0].strip() == "#"):  # which may name the column of IDs
+                if are_arcs(roles_in(header)):
+                    return arcs.from_lines(text, source, delimiter, header, number, is_csv=not is_comment)
+                if are_tasks(roles_in(header)):
+                    return _from_table(csv_table(text, source, HEADER))
+        # A comment or a line of words may be mere prose, unless it matches the line below it.
+        for between in (*DELIMITERS, None):
+            header = cells_of(uncommented(line) or line.lstrip("#%/ \t"), between)
             roles = roles_in(header)
-            if are_arcs(roles) and (delimiter or number == lines[0][0] or len(roles) == len(header)):
-                return arcs.from_lines(text, source, delimiter, header, number)
-    # A table's header may start with #, as the name of its ID column.
-    for _, line in first_lines(text, comments=True):
-        if any(are_tasks(roles_in(cells_of(line, delimiter))) for delimiter in DELIMITERS):
-            return _from_table(csv_table(text, source, HEADER))
+            is_known = len(roles) == len(header) and not is_comment
+            if are_arcs(roles) and (is_known or _heads(header, cells_of(below, between), number <= lines[0][0])):
+                return arcs.from_lines(text, source, between, header, number)
     if benchmarks.is_patterson([line for _, line in lines], source):
         return benchmarks.from_patterson(text, source)
     return arcs.from_bare_lines(text, source)
+
+
+def _heads(header: list[str], cells: list[str], is_at_top: bool) -> bool:
+    return is_at_top and len(cells) == len(header) and 2 * len(roles_in(header)) > len(header)
 
 
 def from_workbook(book: Workbook) -> Network:

@@ -8,7 +8,7 @@ from fastplan._core.tables.schema import MOST_ROWS_ABOVE_HEADER
 
 DELIMITERS = "\t;|,"  # a comma is last, because it may be a decimal mark
 
-_COMMENT = re.compile(r"^[ \t]*(?:[#%]|//).*|[ \t]#(?: [^\"\n]*)?$", re.M)
+_COMMENT = re.compile(r"^[ \t]*(?:[#%]|//).*|(?<=[\d \t])[ \t]#(?: [^\"\n]*)?$", re.M)
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 _FILLED_LINE = re.compile(r"^.*[^\s,;|].*", re.M)
 _HEAD = 2**20

@@ -114,4 +114,6 @@ def _index(names: Sequence[str]) -> dict[str, int]:
 
 
 def _folded(name: str) -> str:
-    return " ".join(name.casefold().split())
+    """A column of numbers with gaps is saved by pandas as 1.0, 2.0 and so on."""
+    whole = name.removesuffix(".0")
+    return whole if whole.isdecimal() else " ".join(name.casefold().split())

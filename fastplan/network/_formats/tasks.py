@@ -9,6 +9,7 @@ import numpy as np
 
 from fastplan._core.tables import Table
 from fastplan._core.tables.cells import is_empty
+from fastplan._core.tables.schema import key_of
 from fastplan._core.wording import excerpt
 from fastplan.network._formats.columns import Roles, roles_in
 from fastplan.network._formats.predecessors import Link, LinkReader
@@ -21,6 +22,12 @@ _FLAGS |= dict.fromkeys(("no", "n", "false", "0", "0.0"), False)
 
 def from_task_table(table: Table) -> Network:
     roles = roles_in(list(table.columns))
+    if "id" in roles:  # MS Project exports a blank line as an ID and nothing else
+        others = [cells for name, cells in table.columns.items() if name != roles["id"]]
+        is_filled = [not all(map(is_empty, row)) for row in zip(*others, strict=True)]
+        table = _only(table, is_filled) if "name" in roles or "task" in roles else table
+    if _ends_in_total(table, roles):
+        table = _only(table, [True] * (len(table) - 1) + [False])
     ids, names, labels, titles = _identities(table, roles)
     tasks = [f"task {excerpt(label)}" for label in labels]
     left_out = _left_out(table, roles)
@@ -30,8 +37,7 @@ def from_task_table(table: Table) -> Network:
     is_kept = [row not in left_out for row in range(len(table))]
     kept = list(compress(range(len(table)), is_kept))
     position = {row: at for at, row in enumerate(kept)}
-    columns = {name: list(compress(cells, is_kept)) for name, cells in table.columns.items()}
-    table = replace(table, columns=columns, rows=list(compress(table.rows, is_kept)))
+    table = _only(table, is_kept)
     column = roles.get("predecessors") or roles["successors"]
     written = [Amount(position[row], column, 0 if link.unit == "%" else link.lag, link.unit) for row, link in links]
     durations, estimates, lags = times_of(table, roles, lambda at: tasks[kept[at]], written)
@@ -45,6 +51,20 @@ def from_task_table(table: Table) -> Network:
         rows.append((labels[before], labels[after], link.type, lag + share))
     network = Network.from_tasks(list(compress(labels, is_kept)), durations, rows)
     return replace(network, estimates=estimates, titles=tuple(compress(titles, is_kept)) or None)
+
+
+def _ends_in_total(table: Table, roles: Roles) -> bool:
+    """Whether the last row is a sum: it is called so, it has no links, and no other row names it."""
+    links = [str(cell).casefold() for cell in table.columns[roles.get("predecessors") or roles["successors"]]]
+    if len(table) < 2 or links[-1] or any("total" in cell or "sum" in cell.split() for cell in links):
+        return False
+    cells = [table.columns[roles[role]][-1] for role in ("id", "task", "name", "description") if role in roles]
+    return {key_of(str(cell)) for cell in cells} - {""} in ({"total"}, {"totals"}, {"grandtotal"}, {"sum"})
+
+
+def _only(table: Table, is_kept: list[bool]) -> Table:
+    columns = {name: list(compress(cells, is_kept)) for name, cells in table.columns.items()}
+    return replace(table, columns=columns, rows=list(compress(table.rows, is_kept)))
 
 
 def _identities(table: Table, roles: Roles) -> tuple[list[str], list[str], Sequence[Hashable], list[str]]:
