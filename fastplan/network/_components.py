@@ -17,7 +17,7 @@ from fastplan.network._network import Network
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Components(Groups):
-    """A sequence of tuples of labels. Components, and the vertices in each, are in the order of the network's labels."""
+    """A sequence of tuples of labels. Components, and the vertices in each, follow the order of `labels`."""
 
     membership: Indexes
     """By vertex: the number of its component."""

@@ -16,10 +16,11 @@ cimport cython
 from libc.stdint cimport INT64_MAX, int64_t, uint64_t
 from libc.string cimport memcpy
 
-from fastplan._kernels.common cimport index_t
+from fastplan._kernels.common cimport index_t, lowest_bit
 from fastplan._kernels.network.pieces cimport Adjacency, Pieces
 
 cdef enum:
+    WORD = 64  # a piece of at most so many vertices holds its sets of vertices as bits
     BRANCHES = 256  # the top of a tree has at most so many, unless the root has more arcs
     TRACE = 1 << 16
 
@@ -31,6 +32,18 @@ cdef struct Step:
     index_t spread  # at the top: the product of the degrees so far
 
 
+cdef inline uint64_t bit(index_t vertex) noexcept nogil:
+    return <uint64_t>1 << vertex
+
+
+cdef void as_bits(Adjacency near, index_t vertices, uint64_t* sets) noexcept nogil:
+    cdef index_t vertex, at
+    for vertex in range(vertices):
+        sets[vertex] = 0
+        for at in range(near.first[vertex], near.first[vertex + 1]):
+            sets[vertex] |= bit(near.to[at])
+
+
 @cython.final
 cdef class Search:
     cdef Pieces pieces
@@ -40,6 +53,8 @@ cdef class Search:
     cdef int64_t[:, ::1] run
     cdef index_t bound, depth, top, shared, blocked, used, runs, worker, workers
     cdef int64_t steps, shared_after
+    cdef uint64_t[WORD] successors, predecessors, untried  # the last by depth
+    cdef uint64_t path_bits, blocked_bits
     cdef bint records
     cdef readonly int64_t ticket, count, branch_steps
     cdef readonly bint done
@@ -59,7 +74,9 @@ cdef class Search:
         self.steps, self.used, self.runs = steps, 0, 0
         with nogil:
             while self.steps > 0 and self.used < TRACE and not self.done:
-                if self.top:
+                if self.top and self.pieces.size <= WORD:
+                    self.search_small_branch()
+                elif self.top:
                     self.search_branch()
                 elif self.depth:
                     self.step_at_top()
@@ -72,6 +89,9 @@ cdef class Search:
         if not self.done:
             self.pieces.explore(self.bound)
             self.path[0], self.depth = Step(0, 0, 0, self.pieces.out.first[1]), 1
+            if self.pieces.size <= WORD:
+                as_bits(self.pieces.out, self.pieces.size, self.successors)
+                as_bits(self.pieces.into, self.pieces.size, self.predecessors)
         self.steps -= self.pieces.steps
         self.pieces.steps = 0
 
@@ -94,6 +114,9 @@ cdef class Search:
                 if not self.takes_ticket():
                     return
                 self.top, self.blocked, spread = self.depth, 0, 0
+                if self.pieces.size <= WORD:
+                    self.enter_small_branch(there)
+                    return
             self.path[self.depth] = Step(there, self.pieces.out.first[there], 0, spread)
             self.mark[there] = INT64_MAX
             self.depth += 1
@@ -167,6 +190,57 @@ cdef class Search:
                 return steps
             here, taken = freed[taken], taken + 1
 
+    cdef void enter_small_branch(self, index_t there) noexcept nogil:
+        cdef index_t at
+        self.path[self.depth], self.untried[self.depth] = Step(there, 0, False, 0), self.successors[there]
+        self.depth, self.path_bits, self.blocked_bits = self.depth + 1, 0, 0
+        for at in range(1, self.depth):
+            self.path_bits |= bit(self.path[at].vertex)
+
+    cdef void search_small_branch(self) noexcept nogil:
+        """`search_branch` on sets of bits. The root is never in `closed`."""
+        cdef const index_t* distance = &self.pieces.distance[0]
+        cdef Step* path = &self.path[0]
+        cdef uint64_t blocked = self.blocked_bits, closed = self.path_bits | blocked, choices, freed
+        cdef int64_t steps = 0, most = self.steps
+        cdef index_t at = self.depth - 1, top = self.top, bound = self.bound, here, there
+        cdef uint64_t untried = self.untried[at]
+        cdef bint found = path[at].found, is_bounded = bound < self.pieces.size
+        while steps < most:
+            steps += 2
+            if untried & 1:
+                self.record(at + 1)
+                found, untried = True, untried - 1
+                if self.used >= TRACE:
+                    break
+            choices = untried & ~closed
+            if choices:
+                there = lowest_bit(choices)
+                if not is_bounded or at + distance[there] < bound:
+                    self.untried[at], path[at].found = untried & ~(choices ^ (choices - 1)), found
+                    at += 1
+                    path[at].vertex, untried, found = there, self.successors[there], False
+                    closed |= bit(there)
+                    continue
+                found = True
+            here, self.shared = path[at].vertex, min(self.shared, at)
+            if found:
+                closed ^= bit(here)
+                freed = self.predecessors[here] & blocked
+                while freed:
+                    blocked, closed = blocked & ~freed, closed & ~freed
+                    freed = (freed & (freed - 1)) | (self.predecessors[lowest_bit(freed)] & blocked)
+            else:
+                blocked |= bit(here)
+            at -= 1
+            if at < top:
+                self.top = 0
+                break
+            untried, found = self.untried[at], found | path[at].found
+        self.untried[at], path[at].found, self.depth = untried, found, at + 1
+        self.path_bits, self.blocked_bits = closed & ~blocked, blocked
+        self.steps, self.branch_steps = self.steps - steps, self.branch_steps + steps
+
     cdef inline void record(self, index_t length) noexcept nogil:
         cdef index_t at, used = self.used + 2
         self.count += 1
@@ -184,7 +258,13 @@ cdef class Search:
         self.used, self.shared, self.steps = used, length, self.steps - length
 
 
-def expand(const index_t[::1] trace, const int64_t[:, ::1] run, const int64_t[:, ::1] place, index_t[::1] vertices, int64_t[::1] offsets):
+def expand(
+    const index_t[::1] trace,
+    const int64_t[:, ::1] run,
+    const int64_t[:, ::1] place,
+    index_t[::1] vertices,
+    int64_t[::1] offsets,
+):
     """Writes a trace out. A row of `place` is the number of cycles, and of vertices, that come before that run."""
     cdef index_t number, at, length = 0, before, shared, used = 0
     cdef int64_t cycle, end

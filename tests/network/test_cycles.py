@@ -175,3 +175,13 @@ def test_against_the_references(arcs):
 def test_the_core_keeps_estimates():
     net = replace(network([(0, 1), (1, 2), (2, 1), (2, 3)]), estimates=np.arange(12.0).reshape(3, 4))
     assert cyclic_core(net).estimates.tolist() == [[1, 2], [5, 6], [9, 10]]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_blocks_too_large_for_a_word_of_bits(seed):
+    chords = np.random.default_rng(seed).integers(0, 90, (24, 2)).tolist()
+    arcs = [(at, (at + 1) % 90) for at in range(90)] + list(map(tuple, chords))
+    every, net = sorted(map(turned, nx.simple_cycles(nx.DiGraph(arcs)))), network(arcs)
+    assert list(cycles(net, workers=3)) == reference.cycles(arcs)
+    for bound in range(1, 91):
+        assert sorted(cycles(net, max_length=bound)) == [cycle for cycle in every if len(cycle) <= bound]
