@@ -31,7 +31,7 @@ lint: build .venv/extra-lint
 	cd $(LINKS) && $(CURDIR)/$(BIN)/lint-imports --no-logo $(CURDIR)/pyproject.toml
 
 bench: build .venv/extra-bench
-	$(BIN)/python -m benchmarks kernels
+	$(BIN)/python -m pytest -q benchmarks
 
 bench-docs: build .venv/extra-bench
 	$(BIN)/python -m benchmarks --write

@@ -1,12 +1,14 @@
 """python -m benchmarks [--write] TABLE..."""
 
+from functools import partial
+
 import click
 
 from benchmarks import tables
 from benchmarks.ratios import ratios
-from benchmarks.registry import STUDIES
+from benchmarks.registry import MODULES, STUDIES
 
-TABLES = {"kernels": ratios, **STUDIES}
+TABLES = {f"{module}-kernels": partial(ratios, module) for module in MODULES} | STUDIES
 
 
 @click.command()

@@ -18,6 +18,7 @@ class Case:
     reference: Callable[[Any], Any]
     peers: Mapping[str, Callable[[Any], Any]] = field(default_factory=dict)
     assert_same: Callable[[Any, Any], None] = np.testing.assert_equal
+    rounds: int = 3  # of the reference and the peers; 1 where they take many seconds
 
     @property
     def contenders(self) -> dict[str, Callable[[Any], Any]]:

@@ -1,4 +1,4 @@
-"""The kernel table: one run of the pytest-benchmark suite, as ratios."""
+"""A module's kernel table: one run of the pytest-benchmark suite, as ratios."""
 
 import json
 import subprocess
@@ -11,9 +11,11 @@ from benchmarks.registry import CASES
 from benchmarks.tables import Row, duration
 
 
-def ratios() -> Iterator[Row]:
-    seconds = _least_seconds()
+def ratios(module: str) -> Iterator[Row]:
+    seconds = _least_seconds(module)
     for name, case in CASES.items():
+        if not name.startswith(f"{module}."):
+            continue
         kernel = seconds[name, "kernel"]
         yield {
             "kernel": name,
@@ -24,10 +26,10 @@ def ratios() -> Iterator[Row]:
         }
 
 
-def _least_seconds() -> dict[tuple[str, str], float]:
+def _least_seconds(module: str) -> dict[tuple[str, str], float]:
     with TemporaryDirectory() as folder:
         results = Path(folder, "results.json")
-        options = ["-q", "--benchmark-min-rounds=3", "--benchmark-columns=min,median", f"--benchmark-json={results}"]
+        options = ["-q", f"-k={module}.", "--benchmark-columns=min,median", f"--benchmark-json={results}"]
         subprocess.run([sys.executable, "-m", "pytest", Path(__file__).parent, *options], check=True, stdout=sys.stderr)
         runs = json.loads(results.read_text())["benchmarks"]
     return {(run["params"]["name"], run["params"]["contender"]): run["stats"]["min"] for run in runs}

@@ -1,10 +1,11 @@
 """Every kernel and every study. The agreement tests, the timed suite and docs/performance.md all come from here."""
 
-from benchmarks.network import timing
+from benchmarks.network import cycles, timing
 from benchmarks.shop import cases as shop_cases
 from benchmarks.shop import factories, quality, scale
 
-CASES = {case.name: case for case in [*shop_cases.CASES, *timing.CASES]}
+CASES = {case.name: case for case in [*shop_cases.CASES, *timing.CASES, *cycles.CASES]}
+MODULES = list(dict.fromkeys(name.partition(".")[0] for name in CASES))
 
 # A study measures whole calls, and gives the rows of a table.
 STUDIES = {

@@ -128,6 +128,7 @@ CASES = [
         _length,
         partial(_plain_length, plain_longest),
         {"rustworkx": _rustworkx, "igraph": _igraph, "networkx": _networkx},
+        rounds=1,
     ),
     Case(
         "network.simulate",
@@ -137,5 +138,6 @@ CASES = [
         _simulated_plainly,
         {"NumPy": _numpy},
         _assert_alike,
+        rounds=1,
     ),
 ]
