@@ -76,22 +76,23 @@ def _all_cycles(name, work, make):
         reference=lambda arcs: reference.cycles(_pairs(arcs)),
         peers={"rustworkx": _rustworkx, "igraph": _igraph, "networkx": _networkx},
         assert_same=_same_cycles,
+        rounds=1,
     )
 
 
 CASES = [
     _all_cycles(
-        "network-cycles-complete",
+        "network.cycles, complete",
         "all 1,112,073 cycles of the complete digraph on 10 vertices",
         lambda full: complete(10 if full else 6),
     ),
     _all_cycles(
-        "network-cycles-sparse",
+        "network.cycles, sparse",
         "all cycles of a random digraph with 60 vertices and 150 arcs",
         lambda full: sparse(60, 150, 0) if full else sparse(20, 50, 0),
     ),
     Case(
-        "network-components",
+        "network.components",
         "strong components of a random digraph with 200,000 vertices and 400,000 arcs",
         lambda full: sparse(200_000, 400_000, 0) if full else sparse(200, 400, 0),
         kernel=lambda arcs: components(_network(arcs)),
@@ -99,7 +100,7 @@ CASES = [
         assert_same=_same_items,
     ),
     Case(
-        "network-cycle-basis",
+        "network.cycle_basis",
         "a cycle basis of a random digraph with 20,000 vertices and 60,000 arcs",
         lambda full: sparse(20_000, 60_000, 0) if full else sparse(200, 600, 0),
         kernel=lambda arcs: cycle_basis(_network(arcs)),
