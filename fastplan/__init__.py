@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from fastplan._core.errors import FastplanError, InfeasibleError, InputError
 
 if _TYPE_CHECKING:
-    from fastplan import network, plot, shop
+    from fastplan import codec, dp, linalg, network, plot, shop
 
-__all__ = ["FastplanError", "InfeasibleError", "InputError", "network", "plot", "shop"]
+__all__ = ["FastplanError", "InfeasibleError", "InputError", "codec", "dp", "linalg", "network", "plot", "shop"]
 __version__ = "0.1.0"
 
 if _find_spec("fastplan._kernels") is None:

@@ -1,0 +1,1 @@
+"""The kernels of `fastplan.dp` in plain Python."""

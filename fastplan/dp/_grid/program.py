@@ -1,0 +1,111 @@
+"""The user's functions compiled into one sweep, and what to say when they fail."""
+
+import inspect
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, NoReturn
+
+import numba
+import numpy as np
+
+from fastplan._core.errors import InputError
+from fastplan._core.frozen import Floats
+from fastplan._core.wording import excerpt, plain
+from fastplan._kernels.dp.sweep import Future, build_sweep
+from fastplan.dp._grid.snapshot import Snapshot
+
+_ADVICE = (
+    "Use only numbers, tuples, NumPy arrays, math and NumPy functions, and functions that do the same. "
+    "Turn lists, dicts and objects into arrays or numbers, and pass them in args"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    cost: Snapshot
+    transition: Snapshot
+    bounds: tuple[Snapshot | None, ...]
+    controls: Floats  # rows of a count of points and fixed bounds
+    args: tuple[Any, ...]
+
+    def sweep(self, stage: int, states: Floats, future: Future) -> Floats:
+        """A row for each state: its value, and then its controls."""
+        out = np.empty((len(states), 1 + len(self.bounds)))
+        try:
+            compiled = _compiled(self.cost, self.transition, self.bounds)
+            compiled(stage, np.array(states), self.args, self.controls, future, out)
+        except Exception as error:  # Numba's, or whatever the user's own code raises
+            self._refuse_unfit_functions()
+            names = ", ".join(str(each) for each in (self.cost, self.transition, *self.bounds) if each)
+            raise InputError(f"stage {stage}: one of {names} raised {type(error).__name__}: {_gist(error)}") from None
+        for at in np.flatnonzero(out[:, 0] == -math.inf)[:1]:
+            self._refuse_choice(stage, float(states[at]), out[at, 1:].tolist())
+        return out
+
+    def step(self, stage: int, state: float, controls: list[float]) -> tuple[float, float]:
+        """The cost and the next state."""
+        cost, transition = _compiled_functions(self.cost, self.transition)
+        return float(cost(stage, state, *controls, *self.args)), float(transition(stage, state, *controls, *self.args))
+
+    def _refuse_choice(self, stage: int, state: float, controls: list[float]) -> NoReturn:
+        known = [each for each in controls if not math.isnan(each)]
+        place = f"at stage {stage}, state {plain(state)}" + (f", controls {[*map(plain, known)]}" if known else "")
+        if len(known) < len(controls) and (bounds := self.bounds[len(known)]):
+            found = tuple(bounds.compiled(stage, state, *known, *self.args))
+            advice = "Where there is no choice, give any bounds and an infinite cost"
+            raise InputError(f"{bounds} gave {found} {place}: the bounds are empty or not finite. {advice}")
+        cost = float(self.cost.compiled(stage, state, *known, *self.args))
+        if not cost > -math.inf:
+            raise InputError(f"{self.cost} gave {cost} {place}: expected a number, or inf for a forbidden choice")
+        raise InputError(f"{self.transition} gave nan {place}: expected the next state")
+
+    def _refuse_unfit_functions(self) -> None:
+        for function in self.cost, self.transition:
+            self._refuse_unfit(function, len(self.bounds), "a number", _is_number)
+        for number, bounds in enumerate(self.bounds):
+            if bounds is not None:
+                self._refuse_unfit(bounds, number, "(low, high)", _is_pair)
+
+    def _refuse_unfit(self, function: Snapshot, controls: int, expected: str, fits: Callable[[Any], bool]) -> None:
+        arguments = (0, 0.0, *[0.0] * controls, *self.args)
+        try:
+            inspect.signature(function.compiled.py_func).bind(*arguments)
+        except TypeError:
+            parts = f"the stage, the state, {controls} of the controls and {len(self.args)} from args"
+            raise InputError(f"{function} must take {len(arguments)} arguments: {parts}") from None
+        try:
+            types = function.compiled.get_call_template(tuple(map(numba.typeof, arguments)), {})[2]
+        except Exception as error:
+            raise InputError(f"{function} cannot be compiled by Numba: {_gist(error)}. {_ADVICE}") from None
+        result = function.compiled.overloads[tuple(types)].signature.return_type
+        if not fits(result):
+            raise InputError(f"{function} must return {expected} on every path, but returns {excerpt(str(result))}")
+
+
+@lru_cache(maxsize=64)
+def _compiled(cost: Snapshot, transition: Snapshot, bounds: tuple[Snapshot | None, ...]) -> Callable[..., None]:
+    return build_sweep(*_compiled_functions(cost, transition), [each and each.compiled for each in bounds])
+
+
+@lru_cache(maxsize=64)
+def _compiled_functions(cost: Snapshot, transition: Snapshot) -> tuple[Any, Any]:
+    """Those of the first snapshots with these keys, which have been compiled already."""
+    return cost.compiled, transition.compiled
+
+
+def _is_number(kind: Any) -> bool:
+    return isinstance(kind, numba.types.Integer | numba.types.Float | numba.types.Boolean)
+
+
+def _is_pair(kind: Any) -> bool:
+    return isinstance(kind, numba.types.BaseTuple) and len(kind) == 2 and all(map(_is_number, kind))
+
+
+def _gist(error: Exception) -> str:
+    """The one line of Numba's long message that names the cause."""
+    lines = [line.strip() for line in re.sub(r"\x1b\[[\d;]*m", "", str(error)).splitlines()]
+    telling = [line for line in lines if line and not line.startswith("Failed in")]
+    return (telling or ["no reason given"])[0][:160].rstrip(".: ")
