@@ -58,7 +58,10 @@ def compiling() -> Iterator[Row]:
 
 def first_calls() -> Row:
     call = partial(solved, size(True))
-    return {"first call, with Numba's import": duration(least_seconds(call, 1)), "second": duration(least_seconds(call, 1))}
+    return {
+        "first call, with Numba's import": duration(least_seconds(call, 1)),
+        "second": duration(least_seconds(call, 1)),
+    }
 
 
 CASES = [
@@ -70,5 +73,6 @@ CASES = [
         _plainly,
         {"NumPy": _numpy},
         partial(np.testing.assert_allclose, rtol=1e-10),
+        rounds=1,
     )
 ]

@@ -1,6 +1,7 @@
 """Gantt charts, as pictures and as a page to explore, and plots of the other results."""
 
 from fastplan.plot._gantt import gantt
+from fastplan.plot._grid import policy, value_function
 from fastplan.plot._network import histogram, project_gantt
 
-__all__ = ["gantt", "histogram", "project_gantt"]
+__all__ = ["gantt", "histogram", "policy", "project_gantt", "value_function"]

@@ -1,12 +1,13 @@
 """One stage of dynamic programming on a grid, built around the user's compiled functions.
 
 There is a function for each control, which tries its points and calls the next. Each takes `head`, the tuple
-(stage, x, *earlier controls), and gives the least total with the tuple of controls that reach it. A total of -inf is a
-fault: the controls then say where, and are NaN from a control whose bounds are unusable.
+(stage, x, *earlier controls), and the best total so far. It gives any better total, with the controls that reach it.
+A total of -inf is a fault: the controls then say where, and are NaN from a control whose bounds are unusable.
 """
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
 import numba
@@ -16,10 +17,12 @@ from numpy.typing import NDArray
 Function: TypeAlias = Callable[..., Any]
 Floats: TypeAlias = NDArray[np.float64]
 
-_BATCH = 128  # points whose cost and transition are worked out in one vector loop
+_BATCH = 256
 _ON_NODE = 1e-9  # of a cell: a state this near a node is on it, and so clear of a forbidden neighbour
 
-inlined: Callable[[Function], Function] = numba.njit(forceinline=True, error_model="numpy", nogil=True)
+# Nothing here allocates, and counting references to arrays would cost more than the work itself.
+compiled: Callable[..., Any] = partial(numba.njit, error_model="numpy", _nrt=False, no_cfunc_wrapper=True)
+inlined: Callable[[Function], Function] = compiled(forceinline=True, no_cpython_wrapper=True)
 
 
 class Future(NamedTuple):
@@ -30,85 +33,106 @@ class Future(NamedTuple):
     low: float
     high: float
     scale: float  # cells, or buckets, in a unit of the state
+    least: float  # of the values
+
+
+class Batch(NamedTuple):
+    """Some points of the last control, and where they lead. Short loops over these become vector loops."""
+
+    cost: Floats
+    state: Floats
+    share: Floats  # the place within the cell; NaN unless the state is finite
+    cell: NDArray[np.uint32]
+
+
+def new_batch() -> Batch:
+    return Batch(np.empty(_BATCH), np.empty(_BATCH), np.empty(_BATCH), np.empty(_BATCH, np.uint32))
 
 
 @inlined
-def _locate(future: Future, x: float) -> tuple[int, float]:
-    """The cell and the place within it. Any x, NaN too, lands on the grid."""
-    nodes, buckets, low, high, scale = future
-    x = x if x > low else low
-    x = x if x < high else high
-    place = (x - low) * scale
-    cell = numba.uintp(int(place))
-    if len(buckets) == 0:
-        return cell, place - int(place)
-    cell, last = numba.uintp(buckets[cell]), numba.uintp(buckets[cell + numba.uintp(1)])
-    while cell < last:
-        middle = numba.uintp((cell + last + numba.uintp(1)) >> numba.uintp(1))
-        cell, last = (middle, last) if nodes[middle, 0] <= x else (cell, numba.uintp(middle - numba.uintp(1)))
-    return cell, (x - nodes[cell, 0]) / (nodes[cell + numba.uintp(1), 0] - nodes[cell, 0])
+def _locate(future: Future, batch: Batch, size: int) -> None:
+    """Any state, NaN too, lands on the grid."""
+    nodes, buckets, low, high, scale, _ = future
+    for at in range(size):
+        x = batch.state[at] if batch.state[at] > low else low
+        place = ((x if x < high else high) - low) * scale
+        batch.cell[at] = cell = np.int32(place)
+        batch.share[at] = place - cell + 0 * batch.state[at]
+    for at in range(size if len(buckets) else 0):
+        x, first, last = batch.state[at], buckets[batch.cell[at]], buckets[batch.cell[at] + 1]
+        while first < last:
+            middle = (first + last + 1) >> 1
+            first, last = (middle, last) if nodes[middle, 0] <= x else (first, middle - 1)
+        share = (x - nodes[first, 0]) / (nodes[first + 1, 0] - nodes[first, 0])
+        batch.cell[at], batch.share[at] = first, (share if share > 0 else 0.0) + 0 * x
 
 
 @inlined
-def _careful_total(future: Future, cost: float, state: float) -> float:
+def _careful_total(nodes: Floats, cost: float, state: float, cell: int, share: float) -> float:
     """For where the quick sum is NaN."""
     if cost == math.inf:
         return cost
     if not cost > -math.inf or math.isnan(state):
         return -math.inf
-    cell, share = _locate(future, state)
-    here, following = future.nodes[cell, 1], future.nodes[cell + numba.uintp(1), 1]
-    if here < math.inf and following < math.inf:
-        return float(cost + here + share * (following - here))
-    return float(cost + (here if share <= _ON_NODE else following if share >= 1 - _ON_NODE else math.inf))
+    if math.isinf(state):
+        return float(cost + nodes[0 if state < 0 else len(nodes) - 1, 1])
+    return float(
+        cost + (nodes[cell, 1] if share <= _ON_NODE else nodes[cell + 1, 1] if share >= 1 - _ON_NODE else math.inf)
+    )
 
 
 @inlined
 def _point(low: float, high: float, step: float, at: int, count: int) -> float:
-    return high if 0 < at == count - 1 else low + at * step
+    number = float(np.int32(at))  # only 32-bit integers convert in vectors
+    return high if number == count - 1 else low + number * step
+
+
+@inlined
+def _spaced(low: float, high: float, count: float) -> tuple[float, float, float]:
+    """A control's least and greatest point, and its step. That is NaN if the bounds are unusable."""
+    if low <= high:
+        step = (high - low) / (count - 1 if count > 1 else 1.0)
+        return low, high if count > 1 else low, step if step < math.inf else math.nan
+    return low, low, 0.0 if low - high <= 1e-12 * (abs(low) + 1) < math.inf else math.nan
 
 
 def _range_of(number: int, bounds: Function | None) -> Function:
-    """The control's least and greatest point, and its step. That is NaN if the bounds are unusable."""
-
-    @inlined
-    def spaced(low: float, high: float, count: int) -> tuple[float, float, float]:
-        if not -1e-12 * max(abs(low), 1) <= high - low < math.inf:
-            return low, high, math.nan
-        return low, max(low, high), max(high - low, 0) / max(count - 1, 1)
-
     def fixed(head: Any, args: Any, controls: Floats) -> Any:
-        return spaced(controls[number, 1], controls[number, 2], int(controls[number, 0]))
+        return _spaced(controls[number, 1], controls[number, 2], controls[number, 0])
 
     def varying(head: Any, args: Any, controls: Floats) -> Any:
         low, high = bounds(*(head + args))  # type: ignore[misc]
-        return spaced(float(low), float(high), int(controls[number, 0]))
+        return _spaced(float(low), float(high), controls[number, 0])
 
     return inlined(fixed if bounds is None else varying)
 
 
 def _last_control(number: int, range_of: Function, cost: Function, transition: Function) -> Function:
     @inlined
-    def choose(head: Any, args: Any, controls: Floats, future: Future, batch: Floats) -> Any:
+    def choose(head: Any, best: float, args: Any, controls: Floats, future: Future, batch: Batch) -> Any:
         low, high, step = range_of(head, args, controls)
         if math.isnan(step):
             return -math.inf, (math.nan,)
-        count, best, chosen = int(controls[number, 0]), math.inf, -1
+        count, chosen, nodes = int(controls[number, 0]), math.nan, future.nodes
         for first in range(0, count, _BATCH):
-            size = min(_BATCH, count - first)
+            size, hopeful = min(_BATCH, count - first), False
             for at in range(size):
                 arguments = head + (_point(low, high, step, first + at, count),) + args  # noqa: RUF005
-                batch[0, at] = paid = float(cost(*arguments))
-                batch[1, at] = float(transition(*arguments)) if paid < math.inf else 0.0
+                batch.cost[at] = paid = float(cost(*arguments))
+                batch.state[at] = state = float(transition(*arguments)) if paid < math.inf else 0.0
+                hopeful |= not paid + future.least + 0 * state >= best  # NaN too
+            if not hopeful:
+                continue
+            _locate(future, batch, size)
             for at in range(size):
-                paid, state = batch[0, at], batch[1, at]
-                cell, share = _locate(future, state)
-                total = paid + 0 * state + (future.nodes[cell, 1] + share * future.nodes[cell, 2])
+                cell = batch.cell[at]
+                total = batch.cost[at] + (nodes[cell, 1] + batch.share[at] * nodes[cell, 2])
                 if not total >= best:
-                    total = _careful_total(future, paid, state) if math.isnan(total) else total
+                    if math.isnan(total):
+                        total = _careful_total(nodes, batch.cost[at], batch.state[at], cell, batch.share[at])
                     if total < best:
-                        best, chosen = total, first + at
-        return best, (_point(low, high, step, chosen, count),)
+                        best, chosen = total, _point(low, high, step, first + at, count)
+        return best, (chosen,)
 
     return choose
 
@@ -117,14 +141,14 @@ def _earlier_control(number: int, range_of: Function, choose_rest: Function, res
     unknown = (math.nan,) * (rest + 1)
 
     @inlined
-    def choose(head: Any, args: Any, controls: Floats, future: Future, batch: Floats) -> Any:
+    def choose(head: Any, best: float, args: Any, controls: Floats, future: Future, batch: Batch) -> Any:
         low, high, step = range_of(head, args, controls)
         if math.isnan(step):
             return -math.inf, unknown
-        count, best, chosen = int(controls[number, 0]), math.inf, unknown
+        count, chosen = int(controls[number, 0]), unknown
         for at in range(count):
             point = (_point(low, high, step, at, count),)
-            total, others = choose_rest(head + point, args, controls, future, batch)
+            total, others = choose_rest(head + point, best, args, controls, future, batch)
             if total < best:
                 best, chosen = total, point + others
         return best, chosen
@@ -139,16 +163,16 @@ def build_sweep(cost: Function, transition: Function, bounds: Sequence[Function 
     for number in reversed(range(last)):
         choose = _earlier_control(number, _range_of(number, bounds[number]), choose, last - number)
 
-    @inlined
-    def sweep(stage: int, states: Floats, args: Any, controls: Floats, future: Future, out: Floats) -> None:
+    def sweep(
+        stage: int, states: Floats, args: Any, controls: Floats, future: Future, batch: Batch, out: Floats
+    ) -> None:
         """Fills a row of `out` for each state: its value, and then its controls."""
-        batch = np.empty((2, _BATCH))
         for at in range(len(states)):
-            out[at, 0], chosen = choose((stage, states[at]), args, controls, future, batch)
+            out[at, 0], chosen = choose((stage, states[at]), math.inf, args, controls, future, batch)
             for number in range(last + 1):
-                out[at, 1 + number] = math.nan if out[at, 0] == math.inf else chosen[number]
+                out[at, 1 + number] = chosen[number]
 
-    return sweep
+    return compiled(sweep, nogil=True)  # type: ignore[no-any-return]
 
 
 def futures(states: Floats) -> Callable[[Floats], Future]:
@@ -164,6 +188,6 @@ def futures(states: Floats) -> Callable[[Floats], Future]:
         nodes = np.zeros((cells + 2, 3))
         nodes[:-1, 0], nodes[:-1, 1], nodes[-1, :2] = states, values, (math.inf, values[-1])
         nodes[:-1, 2] = np.diff(np.where(nodes[:, 1] < math.inf, nodes[:, 1], math.nan))
-        return Future(nodes, buckets, low, high, scale)
+        return Future(nodes, buckets, low, high, scale, float(values.min()))
 
     return future

@@ -14,7 +14,7 @@ import numpy as np
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats
 from fastplan._core.wording import excerpt, plain
-from fastplan._kernels.dp.sweep import Future, build_sweep
+from fastplan._kernels.dp.sweep import Future, build_sweep, new_batch
 from fastplan.dp._grid.snapshot import Snapshot
 
 _ADVICE = (
@@ -36,7 +36,7 @@ class Program:
         out = np.empty((len(states), 1 + len(self.bounds)))
         try:
             compiled = _compiled(self.cost, self.transition, self.bounds)
-            compiled(stage, np.array(states), self.args, self.controls, future, out)
+            compiled(stage, np.array(states), self.args, self.controls, future, new_batch(), out)
         except Exception as error:  # Numba's, or whatever the user's own code raises
             self._refuse_unfit_functions()
             names = ", ".join(str(each) for each in (self.cost, self.transition, *self.bounds) if each)
@@ -87,7 +87,7 @@ class Program:
 
 @lru_cache(maxsize=64)
 def _compiled(cost: Snapshot, transition: Snapshot, bounds: tuple[Snapshot | None, ...]) -> Callable[..., None]:
-    return build_sweep(*_compiled_functions(cost, transition), [each and each.compiled for each in bounds])
+    return build_sweep(*_compiled_functions(cost, transition), [each.compiled if each else None for each in bounds])
 
 
 @lru_cache(maxsize=64)
@@ -101,7 +101,7 @@ def _is_number(kind: Any) -> bool:
 
 
 def _is_pair(kind: Any) -> bool:
-    return isinstance(kind, numba.types.BaseTuple) and len(kind) == 2 and all(map(_is_number, kind))
+    return len(getattr(kind, "types", ())) == 2 and all(map(_is_number, kind.types))
 
 
 def _gist(error: Exception) -> str:

@@ -18,6 +18,8 @@ from fastplan._core.errors import InputError
 from fastplan._core.wording import excerpt
 
 _KNOWN_TO_NUMBA = {"builtins", "cmath", "math", "numba", "numpy", "operator", "random", "scipy"}
+# _nrt lets a function make arrays, although the sweep that calls it may not.
+_OPTIONS: dict[str, Any] = {"forceinline": True, "boundscheck": True, "error_model": "numpy", "_nrt": True}
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ class Snapshot:
 
 class _Copier:
     def __init__(self) -> None:
-        self.seen: list[Hashable] = []
+        self.seen: list[Any] = []
         self._functions: dict[FunctionType, Any] = {}
 
     def function(self, given: Any) -> Any:
@@ -56,7 +58,7 @@ class _Copier:
         code, cells = plain.__code__, tuple(CellType() for _ in plain.__closure__ or ())
         names = sorted(set(_names(code)))
         copy = FunctionType(code, {"__name__": plain.__module__}, None, self.value(plain.__defaults__, names), cells)
-        compiled = self._functions[plain] = numba.njit(copy, forceinline=True, boundscheck=True, error_model="numpy")
+        compiled = self._functions[plain] = numba.njit(copy, **_OPTIONS)
         self.seen.append(code)
         copy.__globals__.update(self._members(plain.__globals__, names, ()))
         for cell, original in zip(cells, plain.__closure__ or (), strict=True):

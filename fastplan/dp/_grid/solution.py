@@ -55,7 +55,9 @@ class GridSolution(Frozen):
         for stage in range(len(self.policy)):
             total, *chosen = self._program.sweep(stage, np.array(states[-1:]), future_of(self.value[stage + 1]))[0]
             if total == np.inf:
-                raise InfeasibleError(f"stage {stage}, state {plain(states[-1])}: every choice is or leads to a forbidden one")
+                raise InfeasibleError(
+                    f"stage {stage}, state {plain(states[-1])}: every choice is or leads to a forbidden one"
+                )
             cost, state = self._program.step(stage, states[-1], chosen)
             states.append(float(np.clip(state, self.states[0], self.states[-1])))
             controls.append(chosen)
