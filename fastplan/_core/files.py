@@ -55,11 +55,19 @@ def text_in(data: bytes, source: str) -> str:
 
 def read_bytes(path: FilePath) -> bytes:
     source = path_name(path)
+    with opened(path) as file:
+        limits.FILE_BYTES.check(os.fstat(file.fileno()).st_size, source)
+        return _read_within_limit(file, source)
+
+
+@contextmanager
+def opened(path: FilePath) -> Iterator[IO[bytes]]:
+    """A file of any size, to be read piece by piece."""
+    source = path_name(path)
     if os.path.isdir(source):
         raise InputError(f"{source}: expected a file, but this is a folder")
     with _refusing("read", source), open(source, "rb") as file:
-        limits.FILE_BYTES.check(os.fstat(file.fileno()).st_size, source)
-        return _read_within_limit(file, source)
+        yield file
 
 
 def decode(data: bytes) -> str:

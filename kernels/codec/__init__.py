@@ -1,0 +1,1 @@
+"""The integer codec's kernels."""
