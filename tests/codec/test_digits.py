@@ -1,4 +1,4 @@
-import os
+import re
 from itertools import pairwise
 
 import pytest
@@ -27,7 +27,7 @@ def test_edges(numbers, text):
 def test_folding_drops_the_common_prefix(numbers, base):
     written = [f"{number:o}" if base == 8 else str(number) for number in numbers]
     padded = [each.zfill(max(map(len, written))) for each in written]
-    tails = [b.removeprefix(os.path.commonprefix([a, b])) for a, b in pairwise(["", *padded])]
+    tails = [re.fullmatch(r"(.*).* \1(.*)", f"{a} {b}")[2] for a, b in pairwise(["", *padded])]
     text = fold_digits(numbers, base=base, separator="ρ")
     assert text == "ρ".join(tails)
     assert unfold_digits(text, base=base, separator="ρ").tolist() == numbers
