@@ -1,0 +1,115 @@
+"""The most valuable way to cut a bar, for every length of bar."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fastplan._core.arrays import amounts, require, same_length
+from fastplan._core.errors import InputError
+from fastplan._core.frozen import Floats, Frozen
+from fastplan._core.wording import counted, plain
+from fastplan._kernels.dp import cutting
+from fastplan.dp._limits import SCALE_LENGTHS
+from fastplan.dp._units import common_unit, decimals
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CuttingScale(Frozen):
+    """The best cut of a bar, and of every shorter one."""
+
+    sizes: Floats
+    values: Floats
+    _length: Fraction
+    _step: Fraction
+    _unit: Fraction  # divides every size that is worth cutting
+    _useful: NDArray[np.intp]
+    _units: NDArray[np.int64]  # of the useful sizes
+    _best: Floats  # for each whole number of units
+
+    @property
+    def length(self) -> float:
+        return float(self._length)
+
+    @property
+    def step(self) -> float:
+        """The length between entries of `scale`: 1 for whole sizes, or else their last decimal place."""
+        return float(self._step)
+
+    @property
+    def value(self) -> float:
+        return float(self._best[-1])
+
+    @cached_property
+    def counts(self) -> NDArray[np.int64]:
+        """How many pieces of each size the best cut has."""
+        return self._counts(len(self._best) - 1)
+
+    @property
+    def waste(self) -> float:
+        return float(self._length - int(self.counts[self._useful] @ self._units) * self._unit)
+
+    @cached_property
+    def scale(self) -> Floats:
+        """`scale[k]` is the best value of the length `k * step`."""
+        count = self._length // self._step + 1
+        SCALE_LENGTHS.check(count, "scale (value_at gives single entries)")
+        scale = np.repeat(self._best, min(self._unit // self._step, count))[:count]
+        scale.flags.writeable = False
+        return scale
+
+    def value_at(self, length: float) -> float:
+        return float(self._best[self._position(length)])
+
+    def counts_at(self, length: float) -> NDArray[np.int64]:
+        """The counts of the best cut of a bar that is no longer than the given one."""
+        return self._counts(self._position(length))
+
+    def table(self) -> dict[str, NDArray[Any]]:
+        return {"size": self.sizes, "value": self.values, "count": self.counts}
+
+    def __repr__(self) -> str:
+        pieces = counted(int(self.counts.sum()), "piece")
+        return f"CuttingScale(length {plain(self.length)}, value {self.value:.10g}, {pieces})"
+
+    def _position(self, length: float) -> int:
+        (exact,) = decimals("length", length, 0)
+        if exact > self._length:
+            raise InputError(f"length: expected at most {plain(self.length)}, where the scale ends, got {length}")
+        return exact // self._unit
+
+    def _counts(self, position: int) -> NDArray[np.int64]:
+        counts = np.zeros(len(self.sizes), np.int64)
+        counts[self._useful] = cutting.best_counts(position, self._units, self.values[self._useful], self._best)
+        counts.flags.writeable = False
+        return counts
+
+
+def cutting_scale(length: float, sizes: ArrayLike, values: ArrayLike) -> CuttingScale:
+    """Cuts a bar into pieces of the given sizes, any number of each, for the greatest total value.
+
+    Decimal sizes are exact. The work is the number of sizes times the length over their greatest common divisor.
+    """
+    (bar,), pieces, worth = decimals("length", length, 0), decimals("sizes", sizes), amounts("values", values)
+    shown = np.array(pieces, np.float64)
+    require("sizes", shown, shown > 0, "a number above 0")
+    same_length("values", worth, len(pieces), "size")
+    useful = np.flatnonzero([size <= bar and value > 0 for size, value in zip(pieces, worth, strict=True)])
+    unit = common_unit(pieces[at] for at in useful) if len(useful) else Fraction(bar // 1 + 1)
+    SCALE_LENGTHS.check(bar // unit + 1, f"length in steps of {float(unit):g} (round the sizes for a longer step)")
+    units = np.array([pieces[at] // unit for at in useful], np.int64)
+    best = cutting.best_values(bar // unit, units, worth[useful])
+    if math.isinf(best[-1]):
+        raise InputError("values: their total is too large for a float; use a larger unit")
+    return CuttingScale(shown, worth, bar, _last_place(common_unit(pieces)), unit, useful, units, best)
+
+
+def _last_place(number: Fraction) -> Fraction:
+    place = Fraction(1)
+    while number % place:
+        place /= 10
+    return place
