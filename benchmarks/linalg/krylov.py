@@ -29,7 +29,7 @@ def one_entry() -> Iterator[Row]:
         for tolerance in 1e-4, 1e-6, 1e-8:
             sample = partial(sampler.entries, 0, column, tolerance=tolerance, rng=0, workers=1)
             solve = partial(_solved, a, unit, start, tolerance)
-            ours, theirs = least_seconds(sample), least_seconds(solve)
+            ours, theirs = least_seconds(sample), least_seconds(solve, 1 if size > 10_000 else 3)
             yield {
                 "rows": f"{size:,}",
                 "tolerance": f"{tolerance:g}",

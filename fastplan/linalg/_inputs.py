@@ -20,7 +20,7 @@ def square_matrix(a: Any) -> Any:
     if given.dtype.kind not in "biuf":
         raise InputError(f"a: expected real numbers, got {given.dtype}")
     MATRIX_ROWS.check(given.shape[0], "a")
-    MATRIX_ENTRIES.check(given.nnz if sparse.issparse(a) else np.count_nonzero(given), "a")
+    MATRIX_ENTRIES.check(given.nnz if sparse.issparse(a) else int(np.count_nonzero(given)), "a")
     try:
         matrix = sparse.csr_array(given, dtype=np.float64, copy=True)
         matrix.check_format(full_check=True)

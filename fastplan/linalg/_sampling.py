@@ -77,7 +77,7 @@ class Sampling(ABC):
             needed = self._assess(goal, trial, np.zeros((2, len(trial))))[1]
             if self.share(needed)[1] <= spent:  # else no variance is low enough
                 needed = self._assess(goal, trial, self.walk(trial, random, pool, 1))[1]
-                if self.share(needed)[1] <= spent and 2 * needed.max() <= max(goal.max_walks, 2):
+                if self.share(needed)[1] <= spent:
                     return
 
     def _assess(self, goal: Goal, counts: Ticks, sums: Floats) -> tuple[Floats, Ticks]:

@@ -137,3 +137,8 @@ def test_refused_matrices(a, message):
 def test_refused_arguments(wrong):
     with pytest.raises(InputError, match=next(iter(wrong))):
         inverse_entries(np.eye(2), **{"rows": [0], "cols": [0], "tolerance": 0.1} | wrong)
+
+
+def test_running_out_of_walks_after_pushing():
+    found = inverse_entries(system(200), 0, 0, tolerance=1e-9, max_walks=100, rng=0)
+    assert (found.walks[0], found.converged) == (100, False)
