@@ -58,7 +58,7 @@ def _or_tools(problem: Any) -> float:
 
 
 def _seasons(full: bool) -> Any:
-    periods, levels = (52, 21) if full else (8, 5)
+    periods, levels = (52, 41) if full else (8, 5)
     demand = 20 + 12 * np.sin(np.arange(periods) / 5) + np.random.default_rng(0).uniform(-4, 4, periods)
     return demand.tolist(), np.linspace(0, 40, levels).tolist()
 
@@ -90,7 +90,7 @@ CASES = [
     ),
     Case(
         "dp.smooth_production",
-        "52 periods, 21 levels",
+        "52 periods, 41 levels",
         _seasons,
         lambda problem: dp.smooth_production(problem[0], levels=problem[1], start=20, **_PRICES).cost,
         _plain_smoothing,

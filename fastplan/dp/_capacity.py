@@ -50,7 +50,7 @@ def choose_capacity(volumes: Iterable[ArrayLike], costs: Iterable[ArrayLike], de
         if not size:
             raise InputError(f"volumes[{at}]: expected at least one option, got none")
     if (most := sum(map(max, sizes))) < need:
-        raise InfeasibleError(f"demand is {plain(demand)}, but all the plants together make at most {plain(most)}")
+        raise InfeasibleError(f"demand is {plain(float(need))}, but all the plants make at most {plain(float(most))}")
     if math.isinf(sum(float(price.max()) for price in prices)):
         raise InputError("costs: their total is too large for a float; use a larger unit")
 

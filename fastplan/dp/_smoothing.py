@@ -1,7 +1,8 @@
 """A production rate that follows demand without changing too much or too often."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -58,19 +59,20 @@ def smooth_production(
     first_outcome, values = _flattened([each for each, _ in outcomes])
     chances = np.concatenate([each for _, each in outcomes])
 
-    cost, nodes = _cheapest((edges, first_outcome, values, chances, times, first_node, rates, prices), len(rates))
+    search = partial(smoothing.cheapest_line, edges, first_outcome, values, chances, times, first_node, rates, prices)
+    cost, nodes = _cheapest(search, len(rates))
     corners, heights = _bends(times[np.searchsorted(first_node, nodes, "right") - 1], rates[nodes])
     mean = np.add.reduceat(values * chances, first_outcome[:-1])
     line, produced = np.interp(times, corners, heights), _produced(corners, heights, edges)
     return RatePlan(cost, times, line, corners[1:-1], heights[1:-1], edges, mean, produced)
 
 
-def _cheapest(problem: tuple[Any, ...], nodes: int) -> tuple[float, list[int]]:
+def _cheapest(search: Callable[[int], tuple[float, list[int]]], nodes: int) -> tuple[float, list[int]]:
     """A label a node is enough unless control times lie inside periods; then the room grows until it is."""
     room = max(nodes, 2**16)
     while True:
         try:
-            cost, path = smoothing.cheapest_line(*(*problem, room))
+            cost, path = search(room)
         except OverflowError:
             PARTIAL_PLANS.check(room + 1, "control_times inside periods (use fewer of them, or fewer levels)")
             room = min(8 * room, PARTIAL_PLANS.most)

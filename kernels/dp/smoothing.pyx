@@ -18,12 +18,24 @@ cdef enum:
     COST, CARRIED, AFTER_LEAST, AFTER_MOST, PARENT, FIELDS
 
 
+cdef inline void _add_misses(
+    double* lines, const double* rates, Py_ssize_t count, double need, double per_rate, double shortage, double surplus
+) noexcept nogil:
+    cdef Py_ssize_t at
+    cdef double gap, price
+    for at in range(count):
+        gap = need - per_rate * rates[at]
+        price = shortage if gap > 0 else surplus
+        lines[at] += price * gap * gap
+
+
 @cython.final
 cdef class _Search:
     cdef const double[::1] edges, values, chances, times, rates
     cdef const int64_t[::1] first_outcome, first_node
     cdef int64_t[::1] period, first_label  # the period that is open at each time; the labels of each node
     cdef double[::1] cheapest  # of each node's labels
+    cdef double[::1] lines  # the cost of the line from each node to the node in hand
     cdef double[:, ::1] labels
     cdef double weights[2]  # of surplus and shortage
     cdef double change, switch, lowest, highest
@@ -68,32 +80,48 @@ cdef class _Search:
 
     cdef int extend(self, Py_ssize_t before, Py_ssize_t time, Py_ssize_t node) except -1 nogil:
         """Offers every straight line from a node of the time `before` to this node."""
-        cdef Py_ssize_t opened = self.period[before], closed = self.period[time], source, period, label
+        cdef Py_ssize_t opened = self.period[before], closed = self.period[time], source, period, outcome, label
+        cdef Py_ssize_t low = self.first_node[before], high = self.first_node[before + 1]
         cdef double since = self.times[before], until = self.times[time], per_time = 1 / (until - since)
-        cdef double target = self.rates[node], toll = self.switch if before else 0
+        cdef double target = self.rates[node], toll = self.switch if before else 0, change = self.change
         cdef double head = min(self.edges[opened + 1], until) - since, tail = until - self.edges[closed]
-        cdef double rate, slope, line, room, width, made, cost, carried
-        for source in range(self.first_node[before], self.first_node[before + 1]):
-            rate = self.rates[source]
-            slope, line = (target - rate) * per_time, toll + self.change * fabs(target - rate)
-            room = self.bound - self.cheapest[source]
-            period = opened + 1
-            while period < closed and line < room:
-                width = self.edges[period + 1] - self.edges[period]
-                line += self.miss(period, width * (rate + slope * (self.edges[period] + 0.5 * width - since)))
-                period += 1
-            pulse(&self.work, 4 * (self.first_outcome[period] - self.first_outcome[opened]))
-            if not line < room:
+        cdef double rate, slope, width, share, chance, cost, carried, bound = self.bound
+        cdef double* lines = &self.lines[0]
+        cdef const double* rates = &self.rates[0]
+        cdef const double* cheapest = &self.cheapest[0]
+        for source in range(low, high):
+            lines[source] = toll + change * fabs(target - rates[source])
+        # The whole periods, for all sources at once. Beaten sources drop off both ends of the range.
+        for period in range(opened + 1, closed):
+            width = self.edges[period + 1] - self.edges[period]
+            share = width * (self.edges[period] + 0.5 * width - since) * per_time  # the target's part in the volume
+            for outcome in range(self.first_outcome[period], self.first_outcome[period + 1]):
+                chance = self.chances[outcome]
+                _add_misses(
+                    lines + low, rates + low, high - low, self.values[outcome] - share * target, width - share,
+                    chance * self.weights[1], chance * self.weights[0],
+                )
+                pulse(&self.work, high - low)
+            while low < high and not cheapest[low] + lines[low] < bound:
+                low += 1
+            while low < high and not cheapest[high - 1] + lines[high - 1] < bound:
+                high -= 1
+            if low == high:
+                return 0
+        for source in range(low, high):
+            if not cheapest[source] + lines[source] < self.bound:
                 continue
+            rate = rates[source]
+            slope = (target - rate) * per_time
             for label in range(self.first_label[source], self.first_label[source + 1]):
-                cost = self.labels[label, COST] + line
-                carried = made = self.labels[label, CARRIED] + head * (rate + 0.5 * slope * head)
+                cost = self.labels[label, COST] + lines[source]
+                carried = self.labels[label, CARRIED] + head * (rate + 0.5 * slope * head)
                 if closed > opened:
-                    cost += self.miss(opened, made)
+                    cost += self.miss(opened, carried)
                     carried = tail * (target - 0.5 * slope * tail)
                 if cost < self.bound:
                     self.offer(time, node, cost, carried, label)
-            pulse(&self.work, self.first_label[source + 1] - self.first_label[source])
+                pulse(&self.work, 4 * (self.first_outcome[opened + 1] - self.first_outcome[opened]))
         return 0
 
     cdef int run(self) except -1 nogil:
@@ -103,6 +131,7 @@ cdef class _Search:
                 self.bound = INFINITY
                 for before in range(time - 1, -1, -1):  # short lines first, as they give a good bound soonest
                     self.extend(before, time, node)
+                pulse(&self.work, node)
                 self.first_label[node + 1] = self.count
         return 0
 
@@ -123,7 +152,7 @@ def cheapest_line(edges, first_outcome, values, chances, times, first_node, rate
     labels, first_label = np.zeros((room, FIELDS)), np.zeros(len(rates) + 1, np.int64)
     search.labels, search.first_label, search.cheapest = labels, first_label, np.full(len(rates), INFINITY)
     search.count = search.first_label[1] = 1
-    search.cheapest[0] = 0
+    search.cheapest[0], search.lines = 0, np.empty(len(rates))
     with nogil:
         search.run()
 

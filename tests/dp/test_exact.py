@@ -104,7 +104,7 @@ def test_references_and_peers_agree(case):
 
 
 def test_a_demand_that_no_choice_meets():
-    with pytest.raises(InfeasibleError, match="demand is 8, but .* at most 7"):
+    with pytest.raises(InfeasibleError, match=r"demand is 8, but .* at most 7"):
         dp.choose_capacity([[1, 3], 4], [[1, 2], 3], 8)
 
 
