@@ -1,10 +1,16 @@
 """Every kernel and every study. The agreement tests, the timed suite and docs/performance.md all come from here."""
 
+from benchmarks.codec import cases as codec_cases
+from benchmarks.codec import sizes
+from benchmarks.dp import exact, grid
+from benchmarks.linalg import cases as linalg_cases
+from benchmarks.linalg import krylov
 from benchmarks.network import cycles, timing
 from benchmarks.shop import cases as shop_cases
 from benchmarks.shop import factories, quality, scale
 
-CASES = {case.name: case for case in [*shop_cases.CASES, *timing.CASES, *cycles.CASES]}
+_SUITES = shop_cases, timing, cycles, grid, exact, linalg_cases, codec_cases
+CASES = {case.name: case for suite in _SUITES for case in suite.CASES}
 MODULES = list(dict.fromkeys(name.partition(".")[0] for name in CASES))
 
 # A study measures whole calls, and gives the rows of a table.
@@ -16,4 +22,8 @@ STUDIES = {
     "shop-years": factories.years,
     "shop-scale": scale.growth,
     "shop-units": scale.units,
+    "dp-compiling": grid.compiling,
+    "linalg-krylov": krylov.one_entry,
+    "codec-keys": sizes.keys,
+    "codec-shapes": sizes.shapes,
 }

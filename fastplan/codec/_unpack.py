@@ -5,10 +5,10 @@ from collections.abc import Generator
 import numpy as np
 
 from fastplan._core.errors import InputError
+from fastplan._core.limits import UNPACKED_INTEGERS
 from fastplan._kernels.codec.blocks import decode
 from fastplan.codec._frames import Frame, read_frames
 from fastplan.codec._integers import Integers
-from fastplan.codec._limits import UNPACKED_INTEGERS
 from fastplan.codec._sources import Source, reading
 
 

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastplan._core.frozen import Floats
+from fastplan._core.limits import PARTIAL_PLANS
 from fastplan._kernels.dp import capacity
-from fastplan.dp._limits import PARTIAL_PLANS
 
 _LONGEST_ROW = 20_000_000  # volumes; four such rows are held
 _POINT_COST = 64  # a point of a frontier takes about as long as this many entries of a row

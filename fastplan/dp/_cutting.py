@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike, NDArray
 from fastplan._core.arrays import amounts, require, same_length
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats, Frozen
+from fastplan._core.limits import SCALE_LENGTHS
 from fastplan._core.wording import counted, plain
 from fastplan._kernels.dp import cutting
-from fastplan.dp._limits import SCALE_LENGTHS
 from fastplan.dp._units import common_unit, decimals
 
 

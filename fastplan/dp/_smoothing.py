@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 from fastplan._core.arrays import amounts, finite, require, same_length
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats
+from fastplan._core.limits import PARTIAL_PLANS
 from fastplan._core.options import amount
 from fastplan._core.wording import excerpt, plain
 from fastplan._kernels.dp import smoothing
-from fastplan.dp._limits import PARTIAL_PLANS
 from fastplan.dp._rate_plan import RatePlan
 from fastplan.dp._rows import rows
 

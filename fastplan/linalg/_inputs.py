@@ -7,7 +7,7 @@ import numpy as np
 from fastplan._core import arrays
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Indexes
-from fastplan.linalg._limits import MATRIX_ENTRIES, MATRIX_ROWS
+from fastplan._core.limits import MATRIX_ENTRIES, MATRIX_ROWS
 
 
 def square_matrix(a: Any) -> Any:

@@ -11,7 +11,7 @@ import numpy as np
 
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats
-from fastplan.linalg._limits import WALK_STEPS
+from fastplan._core.limits import WALK_STEPS
 
 ROUNDING = 1e-13
 _ADVICE = "use a direct solver such as scipy.sparse.linalg.splu"

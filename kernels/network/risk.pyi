@@ -1,8 +1,7 @@
 import numpy as np
-from numpy.typing import NDArray
-
 from fastplan._kernels.network.variates import Variates
 from fastplan._kernels.shapes import Floats, Indexes
+from numpy.typing import NDArray
 
 def sample(
     variates: Variates,
