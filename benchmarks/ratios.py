@@ -21,7 +21,7 @@ def ratios(module: str) -> Iterator[Row]:
             "kernel": name,
             "work": case.work,
             "time": duration(kernel),
-            "reference ÷ kernel": f"{seconds[name, 'reference'] / kernel:,.0f}",
+            "reference ÷ kernel": f"{seconds[name, 'reference'] / kernel:,.0f}" if case.reference else "",
             "peer ÷ kernel": ", ".join(f"{peer} {seconds[name, peer] / kernel:,.1f}" for peer in case.peers),
         }
 

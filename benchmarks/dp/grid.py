@@ -64,15 +64,25 @@ def first_calls() -> Row:
     }
 
 
+_assert_close = partial(np.testing.assert_allclose, rtol=1e-10)
+
 CASES = [
     Case(
         "dp.solve_grid",
         "1,000 states, 10 stages, 64 × 64 choices",
         size,
         solved,
-        _plainly,
+        None,
         {"NumPy": _numpy},
-        partial(np.testing.assert_allclose, rtol=1e-10),
+        _assert_close,
+    ),
+    Case(
+        "dp.solve_grid, small",
+        "100 states, 2 stages, 64 × 64 choices",
+        lambda full: (np.linspace(0, 10, 100), 2, 64) if full else size(full),
+        solved,
+        _plainly,
+        assert_same=_assert_close,
         rounds=1,
-    )
+    ),
 ]

@@ -27,8 +27,9 @@ def _made(size: int, full: bool) -> SimpleNamespace:
     )
 
 
-def _same_cells(kernel: Any, reference: Any) -> None:
-    np.testing.assert_equal(np.column_stack([kernel["cut"], kernel["move"]]), np.array(reference))
+def _same_cells(*tables: Any) -> None:
+    rows = (each if isinstance(each, list) else np.column_stack([each["cut"], each["move"]]) for each in tables)
+    np.testing.assert_array_equal(*rows)
 
 
 def _pushed(made: Any) -> Any:

@@ -70,9 +70,9 @@ def _networkx(arcs: Arcs) -> float:
     return networkx.dag_longest_path_length(graph)
 
 
-def _project(full: bool) -> tuple[network.Network, int]:
+def _project(samples: int, full: bool) -> tuple[network.Network, int]:
     """PSPLIB's j120_1_1 where the public instances are at hand, and else a made-up project of its size."""
-    samples = 200_000 if full else 3000
+    samples = samples if full else 1000
     if folder := os.environ.get("FASTPLAN_INSTANCES"):
         return network.read(Path(folder, "projects/j120_1_1.rcp")), samples
     links = np.column_stack(random_arrows(122, 183)[:2])
@@ -126,6 +126,15 @@ CASES = [
         "1,000,000 events and 4,000,000 arcs, shuffled",
         lambda full: random_arrows(1_000_000, 4_000_000) if full else random_arrows(100, 400),
         _length,
+        None,
+        {"rustworkx": _rustworkx, "igraph": _igraph},
+        rounds=1,
+    ),
+    Case(
+        "network.critical_path, small",
+        "50,000 events and 200,000 arcs, shuffled",
+        lambda full: random_arrows(50_000, 200_000) if full else random_arrows(100, 400),
+        _length,
         partial(_plain_length, plain_longest),
         {"rustworkx": _rustworkx, "igraph": _igraph, "networkx": _networkx},
         rounds=1,
@@ -133,11 +142,20 @@ CASES = [
     Case(
         "network.simulate",
         "200,000 PERT samples of j120_1_1",
-        _project,
+        partial(_project, 200_000),
         _simulated,
-        _simulated_plainly,
+        None,
         {"NumPy": _numpy},
         _assert_alike,
+        rounds=1,
+    ),
+    Case(
+        "network.simulate, small",
+        "5,000 PERT samples of j120_1_1",
+        partial(_project, 5000),
+        _simulated,
+        _simulated_plainly,
+        assert_same=_assert_alike,
         rounds=1,
     ),
 ]
