@@ -1,12 +1,12 @@
 """Size and speed beside zstd and pcodec, from an int64 array to bytes and back, on one thread. The data is made up."""
 
-import timeit
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from benchmarks.tables import Row, duration, least_seconds
 from fastplan import codec
 
 
@@ -15,7 +15,7 @@ def sorted_keys(count: int) -> Any:
     return np.sort(np.random.default_rng(0).integers(0, 10 * count, count))
 
 
-def keys() -> Iterator[dict[str, Any]]:
+def keys() -> Iterator[Row]:
     """Ten million sorted keys from a range of a hundred million."""
     values = sorted_keys(10_000_000)
     for name, (pack, unpack) in _compressors().items():
@@ -23,14 +23,14 @@ def keys() -> Iterator[dict[str, Any]]:
         np.testing.assert_array_equal(unpack(data), values)
         yield {
             "method": name,
-            "MB": round(len(data) / 1e6, 2),
-            "bits a key": round(8 * len(data) / len(values), 2),
-            "pack, ms": _milliseconds(partial(pack, values)),
-            "unpack, ms": _milliseconds(partial(unpack, data)),
+            "MB": f"{len(data) / 1e6:.2f}",
+            "bits a key": f"{8 * len(data) / len(values):.2f}",
+            "pack": duration(least_seconds(partial(pack, values))),
+            "unpack": duration(least_seconds(partial(unpack, data))),
         }
 
 
-def shapes() -> Iterator[dict[str, Any]]:
+def shapes() -> Iterator[Row]:
     """Bits a value, for a million values of other kinds."""
     count, rng = 1_000_000, np.random.default_rng(0)
     kinds = {
@@ -41,7 +41,7 @@ def shapes() -> Iterator[dict[str, Any]]:
         "random 64-bit": rng.integers(-(2**63), 2**63, count),
     }
     for kind, values in kinds.items():
-        bits = {name: round(8 * len(pack(values)) / count, 2) for name, (pack, _) in _compressors().items()}
+        bits = {name: f"{8 * len(pack(values)) / count:.2f}" for name, (pack, _) in _compressors().items()}
         yield {"data": kind, **bits}
 
 
@@ -64,7 +64,3 @@ def _compressors() -> dict[str, tuple[Callable[[Any], bytes], Callable[[bytes], 
         ),
         "pcodec": (lambda values: standalone.simple_compress(values, ChunkConfig()), standalone.simple_decompress),
     }
-
-
-def _milliseconds(call: Callable[[], Any]) -> float:
-    return round(1000 * min(timeit.repeat(call, number=1, repeat=5)), 1)
