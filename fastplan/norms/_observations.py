@@ -1,0 +1,116 @@
+"""Named columns of a table of observations, as numbers or labels."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fastplan._core.errors import InputError, suggestion
+from fastplan._core.frozen import Floats, Indexes
+from fastplan._core.options import one_of
+from fastplan._core.tables import Schema, read_table
+from fastplan._core.tables.cells import is_empty, text_of
+from fastplan._core.tables.schema import key_of
+from fastplan._core.wording import excerpt
+
+_LARGEST = 1e50  # so that sums of fourth powers stay finite
+_MOST_LISTED = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """The complete rows. Rows are numbered as the user knows them."""
+
+    source: str
+    numbers: Mapping[str, Floats]
+    labels: Mapping[str, list[str]]
+    rows: tuple[int, ...]
+    positions: Indexes  # of the complete rows among all rows, from 0
+    excluded_rows: tuple[int, ...]  # left out for an empty cell
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+
+def read_observations(
+    table: Any,
+    *,
+    numbers: Iterable[str] = (),
+    positive: Iterable[str] = (),
+    labels: Iterable[str] = (),
+    missing: str = "error",
+    name: str = "observations",
+) -> Observations:
+    """The `positive` columns are numbers too. A row with an empty cell is refused, or excluded on request."""
+    may_exclude = one_of("missing", missing, ("error", "exclude")) == "exclude"
+    positive, labels = tuple(positive), tuple(labels)
+    numbers = (*positive, *numbers)
+    columns = _distinct((*numbers, *labels))
+    read = read_table(table, name, Schema(columns))
+    read.settle_decimal_mark(numbers)
+    values = {column: read.numbers(column, math.nan) for column in numbers}
+    texts = {column: read.texts(column) for column in labels}
+    for column, each in values.items():
+        read.refuse(np.abs(each) > _LARGEST, column, f"a number within ±{_LARGEST:g}")
+        if column in positive:
+            read.refuse(each <= 0, column, "a number above 0")
+    is_complete = np.ones(len(read), bool)
+    for column in columns:
+        empty = [row for row, cell in enumerate(read.columns[column]) if is_empty(cell)]
+        is_complete[empty] = False
+        for row in () if may_exclude else empty:
+            read.report(row, column, 'the value is missing; fill it in, or pass missing="exclude"')
+    read.problems.refuse_if_any()
+    kept = np.flatnonzero(is_complete).astype(np.int32)
+    if not len(kept):
+        raise InputError(f"{read.source}: too few observations: no row has a value in each of {listed(columns)}")
+    return Observations(
+        read.source,
+        {column: each[kept] for column, each in values.items()},
+        {column: [each[row] for row in kept.tolist()] for column, each in texts.items()},
+        tuple(read.rows[row] for row in kept.tolist()),
+        kept,
+        tuple(read.rows[row] for row in np.flatnonzero(~is_complete).tolist()),
+    )
+
+
+def column_names(option: str, value: object) -> tuple[str, ...]:
+    """An option that names no column, one or several."""
+    if value is None or isinstance(value, str):
+        return () if value is None else (value,)
+    if not isinstance(value, Iterable) or isinstance(value, set | frozenset):
+        raise InputError(f"{option}: expected a column's name or a list of names, got {excerpt(value)}")
+    return tuple(value)
+
+
+def encode(labels: Sequence[Any]) -> tuple[tuple[Any, ...], Indexes]:
+    """The distinct labels in order of appearance, and each row's index among them."""
+    index: dict[Any, int] = {}
+    codes = np.fromiter((index.setdefault(label, len(index)) for label in labels), np.int32, len(labels))
+    return tuple(index), codes
+
+
+def label_index(option: str, value: object, known: Sequence[str]) -> int:
+    """Where a label that an option names stands. The grade 45 may be given as a number."""
+    text = text_of(value)
+    if text is None or text not in known:
+        raise InputError(f"{option}: expected one of {listed(known)}, got {excerpt(value)}{suggestion(text, known)}")
+    return known.index(text)
+
+
+def listed(names: Sequence[object]) -> str:
+    more = f" and {len(names) - _MOST_LISTED:,} more" if len(names) > _MOST_LISTED else ""
+    return ", ".join(map(excerpt, names[:_MOST_LISTED])) + more
+
+
+def _distinct(columns: tuple[str, ...]) -> tuple[str, ...]:
+    seen = set()
+    for column in columns:
+        if not (key := key_of(column)):
+            raise InputError(f"expected the name of a column, got {excerpt(column)}")
+        if key in seen:
+            raise InputError(f"the column {excerpt(column)} is named twice; each column has one role")
+        seen.add(key)
+    return columns

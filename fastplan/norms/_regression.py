@@ -1,0 +1,152 @@
+"""Least squares with named factors and an intercept."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from fastplan._core.errors import InputError
+from fastplan._core.frozen import Floats, Frozen
+from fastplan._core.wording import counted, excerpt
+from fastplan.norms._observations import listed
+
+_COLLINEAR = 1e-7  # the part of a factor's spread that the factors before it must leave unexplained
+_ROUNDING = 1e-13  # a spread this small beside the values is rounding error
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Regression(Frozen):
+    """A fitted equation. Arrays have an entry for each of `factors`, without the intercept."""
+
+    response: str
+    factors: tuple[str, ...]
+    coefficients: Floats
+    observations: int
+    factor_means: Floats
+    response_mean: float
+    total_squares: float  # of the response about its mean
+    residual_squares: float
+    root: Floats  # root @ root.T is the inverse of the centred factors' cross products
+
+    @property
+    def intercept(self) -> float:
+        return float(self.response_mean - self.factor_means @ self.coefficients)
+
+    @property
+    def intercept_error(self) -> float:
+        return float(self.mean_errors(np.zeros((1, len(self.factors))))[0])
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        return self.observations - len(self.factors) - 1
+
+    @property
+    def residual_std(self) -> float:
+        return math.sqrt(self.residual_squares / self.degrees_of_freedom)
+
+    @property
+    def standard_errors(self) -> Floats:
+        return np.asarray(self.residual_std * np.linalg.norm(self.root, axis=1))
+
+    @property
+    def p_values(self) -> Floats:
+        return p_values(self.coefficients, self.standard_errors, self.degrees_of_freedom)
+
+    @property
+    def r(self) -> float:
+        """The multiple correlation, which is 0 for a response that never varies."""
+        return math.sqrt(max(0.0, 1 - self.residual_squares / self.total_squares)) if self.total_squares else 0.0
+
+    @property
+    def partial_correlations(self) -> Floats:
+        """Of each factor with the response, the other factors held constant."""
+        scale = np.hypot(self.coefficients, self.standard_errors * math.sqrt(self.degrees_of_freedom))
+        return np.asarray(np.divide(self.coefficients, scale, out=np.zeros_like(scale), where=scale > 0))
+
+    def predict(self, points: Floats) -> Floats:
+        """The response at points, each a row with a value for every factor."""
+        return np.asarray(self.response_mean + (points - self.factor_means) @ self.coefficients)
+
+    def loadings(self, points: Floats) -> Floats:
+        """Each prediction's error as a row of weights on independent unit errors, for covariances between them."""
+        level = np.full((len(points), 1), self.observations**-0.5)
+        return self.residual_std * np.hstack([level, (points - self.factor_means) @ self.root])
+
+    def mean_errors(self, points: Floats) -> Floats:
+        return np.asarray(np.linalg.norm(self.loadings(points), axis=1))
+
+    def margins(self, points: Floats, confidence: float, *, average_of: float = 1) -> Floats:
+        """Half the width of the prediction interval for the average of so many new observations."""
+        errors = np.sqrt(self.mean_errors(points) ** 2 + self.residual_std**2 / average_of)
+        return np.asarray(t_quantile(confidence, self.degrees_of_freedom) * errors)
+
+    def table(self) -> dict[str, Any]:
+        return {
+            "factor": list(self.factors),
+            "coefficient": self.coefficients,
+            "standard_error": self.standard_errors,
+            "p_value": self.p_values,
+            "partial_correlation": self.partial_correlations,
+        }
+
+    def __repr__(self) -> str:
+        sizes = f"{counted(len(self.factors), 'factor')}, {counted(self.observations, 'observation')}"
+        return f"Regression({excerpt(self.response)} on {sizes}, R={self.r:.3f})"
+
+
+def fit(factors: Mapping[str, Floats], values: Floats, *, response: str, source: str = "observations") -> Regression:
+    names, count = tuple(factors), len(values)
+    check_enough(count, names, source)
+    design = np.array([factors[name] for name in names], float).reshape(len(names), count).T
+    means = design.mean(axis=0)
+    centred, deviations = design - means, values - values.mean()
+    scales = np.linalg.norm(centred, axis=0)
+    if constant := [names[each] for each in np.flatnonzero(scales <= _ROUNDING * np.linalg.norm(design, axis=0))]:
+        raise InputError(f"{source}: no effect can be found for a factor that never varies: {listed(constant)}")
+    basis, triangle = np.linalg.qr(centred / scales)
+    _refuse_collinear(triangle, names, source)
+    root = np.linalg.inv(triangle) / scales[:, None]
+    coefficients = root @ (basis.T @ deviations)
+    residuals = deviations - centred @ coefficients
+    squares = float(deviations @ deviations), float(residuals @ residuals)
+    return Regression(response, names, coefficients, count, means, float(values.mean()), *squares, root)
+
+
+def check_enough(count: int, names: Sequence[str], source: str) -> None:
+    if count < len(names) + 2:
+        fitted = f"fitting {listed(names) or 'a mean'} with errors takes at least {len(names) + 2}"
+        raise InputError(f"{source}: too few observations: {fitted}, got {count}")
+
+
+def confidence_level(value: object, name: str = "confidence") -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < 1:
+        raise InputError(f"{name}: expected a number between 0 and 1, such as 0.95, got {excerpt(value)}")
+    return float(value)
+
+
+def t_quantile(confidence: float, degrees_of_freedom: float) -> float:
+    """How many standard errors a two-sided interval reaches to each side."""
+    from scipy.special import stdtrit
+
+    return -float(stdtrit(degrees_of_freedom, (1 - confidence) / 2))
+
+
+def p_values(estimates: Floats, errors: Floats, degrees_of_freedom: float) -> Floats:
+    """Two-sided, against zero. An estimate without error is certain."""
+    from scipy.special import stdtr
+
+    ratios = np.divide(np.abs(estimates), errors, out=np.where(estimates == 0, 0.0, np.inf), where=errors > 0)
+    return np.asarray(2 * stdtr(degrees_of_freedom, -ratios))
+
+
+def _refuse_collinear(triangle: Floats, names: tuple[str, ...], source: str) -> None:
+    for last in np.flatnonzero(np.abs(np.diag(triangle)) < _COLLINEAR)[:1].tolist():
+        weights = np.abs(np.linalg.solve(triangle[:last, :last], triangle[:last, last]))
+        others = [names[each] for each in np.flatnonzero(weights > 1e-5 * weights.max())]
+        raise InputError(
+            f"{source}: collinear factors: {excerpt(names[last])} follows from {listed(others)}, "
+            "so their effects cannot be told apart; leave one out"
+        )
