@@ -1,6 +1,7 @@
 """Named columns of a table of observations, as numbers or labels."""
 
 import math
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 from fastplan._core.errors import InputError, suggestion
 from fastplan._core.frozen import Floats, Indexes
 from fastplan._core.options import one_of
-from fastplan._core.tables import Schema, read_table
+from fastplan._core.tables import Schema, Table, read_table
 from fastplan._core.tables.cells import is_empty, text_of
 from fastplan._core.tables.schema import key_of
 from fastplan._core.wording import excerpt
@@ -56,6 +57,8 @@ def read_observations(
         read.refuse(np.abs(each) > _LARGEST, column, f"a number within ±{_LARGEST:g}")
         if column in positive:
             read.refuse(each <= 0, column, "a number above 0")
+    for column, names in texts.items():
+        _report_twins(read, column, names)
     is_complete = np.ones(len(read), bool)
     for column in columns:
         empty = [row for row, cell in enumerate(read.columns[column]) if is_empty(cell)]
@@ -103,6 +106,16 @@ def label_index(option: str, value: object, known: Sequence[str]) -> int:
 def listed(names: Sequence[object]) -> str:
     more = f" and {len(names) - _MOST_LISTED:,} more" if len(names) > _MOST_LISTED else ""
     return ", ".join(map(excerpt, names[:_MOST_LISTED])) + more
+
+
+def _report_twins(table: Table, column: str, labels: list[str]) -> None:
+    """Two spellings of one label would silently split its observations."""
+    spellings: dict[str, str] = {}
+    for label in filter(None, dict.fromkeys(labels)):
+        first = spellings.setdefault(unicodedata.normalize("NFKC", label).casefold().rstrip("."), label)
+        if first != label:
+            problem = f"{excerpt(label)} looks like {excerpt(first)}; spell them alike, or name them further apart"
+            table.report(labels.index(label), column, problem)
 
 
 def _distinct(columns: tuple[str, ...]) -> tuple[str, ...]:

@@ -73,7 +73,7 @@ class Regression(Frozen):
     def loadings(self, points: Floats) -> Floats:
         """Each prediction's error as a row of weights on independent unit errors, for covariances between them."""
         level = np.full((len(points), 1), self.observations**-0.5)
-        return self.residual_std * np.hstack([level, (points - self.factor_means) @ self.root])
+        return np.asarray(self.residual_std * np.hstack([level, (points - self.factor_means) @ self.root]))
 
     def mean_errors(self, points: Floats) -> Floats:
         return np.asarray(np.linalg.norm(self.loadings(points), axis=1))

@@ -48,3 +48,9 @@ def test_missing_values_are_named(tmp_path):
         read_observations(path, numbers=["minutes"], labels=["grade"])
     log = read_observations(path, numbers=["minutes"], labels=["grade"], missing="exclude")
     assert (log.excluded_rows, log.numbers["minutes"].tolist()) == ((3, 4), [1.5, 4])
+
+
+@pytest.mark.parametrize("twin", ["Rail", "rail.", "\uff52ail"])
+def test_two_spellings_of_a_label_are_refused(twin):
+    with pytest.raises(InputError, match=r"row 3, column grade: .* looks like 'rail'"):
+        read_observations({"grade": ["rail", "axle", twin]}, labels=["grade"])
