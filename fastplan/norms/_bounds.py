@@ -61,4 +61,5 @@ def _pair(place: str, pair: Any) -> tuple[float | None, float | None]:
 
 
 def _is_end(end: Any) -> bool:
-    return end is None or (isinstance(end, Real) and not isinstance(end, bool) and end <= _LARGEST and -end <= _LARGEST)
+    is_number = isinstance(end, Real) and not isinstance(end, bool)
+    return end is None or (is_number and abs(end) <= _LARGEST)
