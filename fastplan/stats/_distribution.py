@@ -139,9 +139,8 @@ def _chances(name: str, value: ArrayLike) -> Floats:
 
 
 def _in_blocks(values: Floats, function: Callable[[Floats], Floats]) -> Any:
-    """Overwrites `values`."""
-    flat = values.reshape(-1)
+    flat, results = values.reshape(-1), np.empty(values.size)
     with np.errstate(over="ignore", under="ignore"):  # far in a tail, infinity and 0 are the answers
         for first in range(0, len(flat), _BLOCK):
-            flat[first : first + _BLOCK] = function(flat[first : first + _BLOCK])
-    return values[()]
+            results[first : first + _BLOCK] = function(flat[first : first + _BLOCK])
+    return results.reshape(values.shape)[()]

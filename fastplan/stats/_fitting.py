@@ -40,7 +40,7 @@ def by_likelihood(z: Floats) -> Parameters:
     moments = by_moments(z)
     skew, kurtosis = moments[2], min(max(moments[3], 0.2), 3.8)
     share = float(np.clip(skew / max_skew(kurtosis), -0.9, 0.9))
-    box = [(-3, 3), (-3, 3), (-1, 1), (0, math.pi)]
+    box: list[tuple[float, float]] = [(-3, 3), (-3, 3), (-1, 1), (0, math.pi)]
     candidates = [(0.0, 1.0, 0.0, 0.0), moments]
     for k in (kurtosis, 1.0, 3.0):
         start = np.array([0, 0, share, math.acos(1 - k / 2)])

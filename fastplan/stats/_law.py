@@ -8,7 +8,7 @@ import numpy as np
 
 from fastplan._core.frozen import Floats
 
-MOST_DRAWS = 200  # a sum of more variables is quicker to sample by inversion
+MOST_DRAWS = 2000  # a sum of more variables is quicker to sample by inversion
 _NEWTON_STEPS = 200  # halving alone needs under 70
 
 

@@ -48,7 +48,8 @@ class Series(Law):
 
     def pdf(self, z: Floats) -> Floats:
         z = np.clip(z, -_UNDERFLOW, _UNDERFLOW)
-        return np.maximum(self.factor(z), 0) * np.exp(-0.5 * z * z) / ROOT_TWO_PI
+        density: Floats = np.maximum(self.factor(z), 0) * np.exp(-0.5 * z * z) / ROOT_TWO_PI
+        return density
 
     def logpdf(self, z: Floats) -> Floats:
         return log_of_positive(self.factor(np.clip(z, -FAR, FAR)) / ROOT_TWO_PI) - 0.5 * z * z

@@ -69,7 +69,7 @@ class Sum(Law):
                 weights = weights / (tilt + 1j * _HEIGHTS[: len(weights)]) * np.sign(tilt)
             here = anchors == anchor
             gap = tilt - near[here]
-            integral = np.polyval(weights[::-1], np.exp(1j * _STEP * gap)).real
+            integral: Any = np.polyval(weights[::-1], np.exp(1j * _STEP * gap)).real
             logs[here] = log_size + 0.5 * gap * gap + log_of_positive(integral)
         return logs - 0.5 * z * z
 
@@ -85,7 +85,7 @@ class Sum(Law):
             self._lines[anchor] = line
         return line
 
-    def _log_product(self, s: NDArray[np.complex128]) -> Any:
+    def _log_product(self, s: NDArray[Any]) -> Any:
         from scipy.special import log1p  # NumPy's loses digits on small complex numbers
 
         s = s[:, None]

@@ -124,7 +124,7 @@ def test_moments_match_quadrature(law):
     assert mass @ z**2 == pytest.approx(1)
 
 
-@pytest.mark.parametrize("law", LAWS, ids=repr)
+@pytest.mark.parametrize("law", [*LAWS, SKEWED.mean_of(5000)], ids=repr)
 def test_samples_follow_the_law(law):
     assert scipy_stats.kstest(law.rvs(3000, rng=1), law.cdf).pvalue > 0.001
 
