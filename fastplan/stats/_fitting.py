@@ -37,14 +37,17 @@ def by_likelihood(z: Floats) -> Parameters:
         factor = np.maximum(Series(skew, kurtosis).factor(y), 1e-300)
         return math.log(std) + float(np.mean(0.5 * y * y - np.log(factor)))
 
+    def cost_in_box(point: Floats) -> float:
+        return cost(_from_box(point))
+
     moments = by_moments(z)
     skew, kurtosis = moments[2], min(max(moments[3], 0.2), 3.8)
     share = float(np.clip(skew / max_skew(kurtosis), -0.9, 0.9))
     box: list[tuple[float, float]] = [(-3, 3), (-3, 3), (-1, 1), (0, math.pi)]
     candidates = [(0.0, 1.0, 0.0, 0.0), moments]
     for k in (kurtosis, 1.0, 3.0):
-        start = np.array([0, 0, share, math.acos(1 - k / 2)])
-        found = minimize(lambda point: cost(_from_box(point)), start, method="L-BFGS-B", bounds=box, tol=1e-12)
+        start = [0.0, 0.0, share, math.acos(1 - k / 2)]
+        found = minimize(cost_in_box, start, method="L-BFGS-B", bounds=box, tol=1e-12)
         candidates.append(_from_box(found.x))
     return min(candidates, key=cost)
 

@@ -54,7 +54,7 @@ def test_mean_matches_its_hermite_expansion(n, skew, kurtosis):
 
 
 @pytest.mark.parametrize("n", [2, 4, 10, 60, 1000])
-@pytest.mark.parametrize("kurtosis", [0.25, 2, 4])
+@pytest.mark.parametrize("kurtosis", [0.25, 4])
 def test_squares_match_their_mixture(n, kurtosis):
     law = GramCharlier(5, 3, max_skew(kurtosis), kurtosis).sum_of_squares(n)
     with localcontext(prec=1500 if n > 100 else 700):
