@@ -1,0 +1,41 @@
+"""Time norms from observations: difficulty coefficients, forecasts of heats, and optimal norms."""
+
+from fastplan.norms._backtest import Backtest
+from fastplan.norms._composition import RegressedDifficulty, difficulty_by_regression
+from fastplan.norms._difficulty import Difficulty, GradeGroups, heats_needed
+from fastplan.norms._forecast import Forecast, forecast_duration
+from fastplan.norms._grouping import GroupedDifficulty, difficulty_by_grouping
+from fastplan.norms._optimal import OptimalNorms, optimal_norms
+from fastplan.norms._randomness import Randomness, check_randomness
+from fastplan.norms._regression import Regression
+from fastplan.norms._remaining import RemainingTime, RemainingTimeModel, fit_remaining_time
+from fastplan.norms._repairs import RepairCorrections, repair_corrections
+from fastplan.norms._trend import CampaignTrend, campaign_trend
+from fastplan.norms._variance import VarianceSplit, split_variance
+
+__all__ = [
+    "Backtest",
+    "CampaignTrend",
+    "Difficulty",
+    "Forecast",
+    "GradeGroups",
+    "GroupedDifficulty",
+    "OptimalNorms",
+    "Randomness",
+    "RegressedDifficulty",
+    "Regression",
+    "RemainingTime",
+    "RemainingTimeModel",
+    "RepairCorrections",
+    "VarianceSplit",
+    "campaign_trend",
+    "check_randomness",
+    "difficulty_by_grouping",
+    "difficulty_by_regression",
+    "fit_remaining_time",
+    "forecast_duration",
+    "heats_needed",
+    "optimal_norms",
+    "repair_corrections",
+    "split_variance",
+]
