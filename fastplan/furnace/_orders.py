@@ -33,15 +33,18 @@ def check_orders(
 
 def _bottleneck(needs: Floats, linked: NDArray[np.bool_], offers: Floats) -> tuple[list[int], list[int]]:
     """Rows that together need more than all their linked columns offer, and those columns (Hall's condition)."""
-    from scipy.sparse import csr_matrix
+    from scipy.sparse import csr_array
     from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
     rows, columns = np.arange(len(needs)), len(needs) + np.arange(len(offers))
     source, sink = len(needs) + len(offers), len(needs) + len(offers) + 1
     tails, heads = np.nonzero(linked)
     capacities = np.r_[needs, needs[tails] + 1, offers].astype(np.int32)
-    ends = np.r_[np.full_like(rows, source), tails, columns], np.r_[rows, columns[heads], np.full_like(columns, sink)]
-    graph = csr_matrix((capacities, ends), (sink + 1, sink + 1))
+    ends = np.array(
+        [np.r_[np.full_like(rows, source), tails, columns], np.r_[rows, columns[heads], np.full_like(columns, sink)]],
+        np.int32,
+    )
+    graph = csr_array((capacities, (ends[0], ends[1])), (sink + 1, sink + 1))
     spare = graph - maximum_flow(graph, source, sink).flow
     reached = breadth_first_order(spare > 0, source, return_predecessors=False)
     return np.flatnonzero(np.isin(rows, reached)).tolist(), np.flatnonzero(np.isin(columns, reached)).tolist()

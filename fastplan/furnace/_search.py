@@ -92,7 +92,7 @@ def _anneal(run: Run, starts: list[Rows], budget: float) -> None:
         planner.start(rows)
         # Hot runs leave the start's valley, and cool ones polish it. A large plan has no time to cool from far up.
         warmth = min(1.0, moves / (100 * max(run.shop.heats, 1))) * 10 ** stream(run.seed, number, 0).uniform(
-            -1.1, -0.2
+            -1.7, -0.2
         )
         anneal = partial(planner.anneal, warmth * planner.typical_step(), 0.1 ** (1 / moves))
         is_done = run.in_slices(planner, anneal, 0, moves - 1)

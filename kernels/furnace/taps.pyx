@@ -7,6 +7,7 @@ from libc.stdint cimport int64_t, uint64_t
 from libc.stdlib cimport abs
 from libc.string cimport memcpy
 
+from fastplan._kernels.furnace.lanes cimport LANES, MOST_HEATS, Lanes, build_network, cost_of_lane, draw_lane, sort_lanes
 from fastplan._kernels.furnace.measures cimport Aim, Tap, cost_of_taps
 from fastplan._kernels.furnace.moves cimport move
 from fastplan._kernels.furnace.plan cimport Plan, append, clear, complete, cut, list_taps, stranded
@@ -77,6 +78,7 @@ cdef class Planner(Scorer):
     """One thread's plan, and the `keep` best different plans that it has met."""
 
     cdef Plan plan
+    cdef Lanes* lanes  # NULL unless they can screen samples
     cdef Entry* best  # in rising order
     cdef int keep, kept, heats, faults
     cdef double cost, enough
@@ -109,6 +111,10 @@ cdef class Planner(Scorer):
         self.best = <Entry*>self.take(keep * sizeof(Entry))
         self.saved = <int*>self.take((keep + 1) * plan.size * sizeof(int))
         self.keep, self.enough, self.seed, self.random = keep, enough, seed, seed
+        if not plan.capped and plan.horizon == INFINITY and 2 <= shop.heats <= MOST_HEATS:
+            if aim.weights is None and aim.positions is None and aim.wanted < 0:
+                self.lanes = <Lanes*>self.take(sizeof(Lanes))
+                build_network(self.lanes, shop.heats)
 
     def shortlist(self):
         """The faults, cost and number of each of the best plans."""
@@ -129,6 +135,9 @@ cdef class Planner(Scorer):
             for number in range(low, high):
                 if self.is_satisfied:
                     break
+                if self.lanes != NULL and self.is_screened_out(number, (number - low) % LANES):
+                    self.tried += 1
+                    continue
                 self.draw(number)
                 self.judge()
                 self.offer(number)
@@ -222,9 +231,21 @@ cdef class Planner(Scorer):
             for furnace in range(self.plan.furnaces)
         ])
 
-    cdef inline void draw(self, int64_t number) noexcept nogil:
+    cdef inline uint64_t stream(self, int64_t number) noexcept nogil:
         cdef uint64_t random = self.seed + number
-        random = random_bits(&random)
+        return random_bits(&random)
+
+    cdef inline bint is_screened_out(self, int64_t number, int lane) noexcept nogil:
+        """Whether the sample can't enter the shortlist. Lane 0 draws the following samples too."""
+        cdef int at
+        if lane == 0:
+            for at in range(LANES):
+                draw_lane(self.lanes, at, &self.plan, self.stream(number + at))
+            sort_lanes(self.lanes)
+        return self.kept == self.keep and cost_of_lane(self.lanes, lane, &self.aim) >= self.best[self.kept - 1].cost
+
+    cdef inline void draw(self, int64_t number) noexcept nogil:
+        cdef uint64_t random = self.stream(number)
         clear(&self.plan)
         complete(&self.plan, &random)
 

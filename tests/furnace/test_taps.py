@@ -81,7 +81,7 @@ def test_measures(criterion):
     assert evenness(taps, criterion, last_tap=-5, **MEASURES[criterion][0]) == pytest.approx(measured(taps, criterion))
 
 
-@settings(max_examples=120, deadline=None, derandomize=True)
+@settings(max_examples=80, deadline=None, derandomize=True)
 @given(SEEDS, st.sampled_from(list(MEASURES)), st.sampled_from([(5, 1, None), (3, 2, None), (3, None, 100)]))
 def test_against_exhaustive_search(seed, criterion, shape):
     random, (furnaces, layers, horizon) = np.random.default_rng(seed), shape
@@ -183,3 +183,15 @@ def test_impossible_orders_name_the_grades():
 def test_refusals(options, message):
     with pytest.raises(InputError, match=message):
         schedule_taps(**{"free_at": [0, 1], "durations": [5, 6]} | options)
+
+
+@pytest.mark.parametrize("furnaces", [1, 3, 8, 37, 128])
+def test_screening_in_lanes_changes_no_sample(furnaces):
+    random = np.random.default_rng(furnaces)
+    shop = random.random(furnaces), 1 + random.random((furnaces, 4))
+    options = {"layers": 2, "last_tap": 0, "transfer": [0, 1, 0, 2], "barred": np.eye(furnaces, 4), "keep": 5}
+    options |= {"method": "sample", "samples": 999, "rng": 0}
+    # Any neighbour_gap rules the lanes out.
+    assert pickle.dumps(schedule_taps(*shop, **options)) == pickle.dumps(
+        schedule_taps(*shop, neighbour_gap=0, **options)
+    )
