@@ -33,6 +33,7 @@ cdef struct Aim:
     double* gap
     bint guided  # whether to sum `roughness`, which leads a search across the flats of counts and extremes
     double roughness
+    double to_beat  # the least gap that a search starts from
 
 
 cdef inline void distribute(Aim* aim, const Tap* taps, int count, int keys, Tap* out) noexcept nogil:
@@ -113,7 +114,7 @@ cdef inline double cost_of_gaps(Aim* aim, int criterion, int count, double mean)
 
 cdef inline double cost_of_series(Aim* aim, const Tap* taps, int count, int series) noexcept nogil:
     cdef int at, gaps = 0
-    cdef double total = 0, gap, spread, mean, apart
+    cdef double total = 0, gap, spread, mean, apart, wanted
     if count and aim.last != NULL:
         aim.gap[0] = total = taps[0].time - aim.last[series]
         gaps = 1
@@ -127,7 +128,11 @@ cdef inline double cost_of_series(Aim* aim, const Tap* taps, int count, int seri
         gaps += 1
         total += gap
     mean = total / max(gaps, 1)
-    if aim.guided and aim.criterion >= SHORT_GAPS and mean > 0:
+    if aim.guided and aim.criterion == MIN_GAP and aim.weight == NULL:
+        wanted = aim.to_beat + 0.1 * fabs(mean - aim.to_beat)  # only the gaps that stand in the way count
+        for at in range(gaps):
+            aim.roughness += max(wanted - aim.gap[at], 0.0)
+    elif aim.guided and aim.criterion >= SHORT_GAPS and mean > 0:
         spread = sqrt(cost_of_gaps(aim, SQUARED_DEVIATION, gaps, mean) / gaps)
         aim.roughness += 4 * (spread if aim.criterion >= MAX_DEVIATION else spread / mean) / aim.series
     return cost_of_gaps(aim, aim.criterion, gaps, mean)

@@ -186,7 +186,7 @@ cdef class Planner(Scorer):
         cdef double total = 0, here, step
         cdef int _, steps = 0
         with nogil:
-            self.aim.guided = True
+            self.aim.guided, self.aim.to_beat = True, -self.cost
             here = self.judge()
             memcpy(undo, self.plan.count, self.plan.size * sizeof(int))
             for _ in range(PROBES if self.heats else 0):
