@@ -8,9 +8,22 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from fastplan._core.errors import FastplanError, InfeasibleError, InputError
 
 if _TYPE_CHECKING:
-    from fastplan import codec, dp, linalg, network, plot, shop
+    from fastplan import codec, dp, furnace, linalg, network, norms, plot, shop, stats
 
-__all__ = ["FastplanError", "InfeasibleError", "InputError", "codec", "dp", "linalg", "network", "plot", "shop"]
+__all__ = [
+    "FastplanError",
+    "InfeasibleError",
+    "InputError",
+    "codec",
+    "dp",
+    "furnace",
+    "linalg",
+    "network",
+    "norms",
+    "plot",
+    "shop",
+    "stats",
+]
 __version__ = "0.1.0"
 
 if _find_spec("fastplan._kernels") is None:

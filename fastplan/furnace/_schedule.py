@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from fastplan._core import limits
 from fastplan._core.errors import InfeasibleError, InputError
 from fastplan._core.options import amount, one_of, whole_number
 from fastplan._core.seeds import Rng, seed_of
 from fastplan._core.workers import Pool, worker_count
-from fastplan.furnace import _limits
 from fastplan.furnace._aim import aim_of
 from fastplan.furnace._names import times
 from fastplan.furnace._result import TapSchedule
@@ -68,7 +68,7 @@ def schedule_taps(
     one_of("method", method, ["search", "sample", *RULES])
     samples = None if samples is None else whole_number("samples", samples, least=1)
     keep = whole_number("keep", keep, least=1)
-    _limits.KEPT_SCHEDULES.check(keep, "keep")
+    limits.KEPT_SCHEDULES.check(keep, "keep")
     seed, workers = seed_of(rng), worker_count(workers)
     shop = shop_of(
         free_at,

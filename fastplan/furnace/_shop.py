@@ -7,11 +7,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from fastplan._core import arrays
+from fastplan._core import arrays, limits
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats, Indexes
 from fastplan._core.options import whole_number
-from fastplan.furnace import _limits
 from fastplan.furnace._names import Names, by_furnace, grid, has_names, listed, times
 from fastplan.furnace._orders import check_orders
 
@@ -50,8 +49,8 @@ def shop_of(
     if layers is not None and horizon is not None:
         raise InputError("layers and horizon: expected only one of them")
     furnaces, grades = _furnaces(free_at, furnace_names), _grades(durations, grade_names)
-    _limits.HEATS.check(len(furnaces), "free_at")
-    _limits.GRADES.check(len(grades), "durations")
+    limits.HEATS.check(len(furnaces), "free_at")
+    limits.GRADES.check(len(grades), "durations")
     free = furnaces.numbers("free_at", free_at)
     allowed = ~_barred(barred, furnaces, grades)
 
@@ -79,8 +78,8 @@ def shop_of(
             most = np.ceil(span / np.where(allowed, takes, takes.max()).min(1) + 1e-3) * (span > 0)
     is_used = allowed.any(1)
     depth = max(1, min((most * is_used).max(), caps.sum()))
-    _limits.HEATS.check(len(furnaces) * depth, "layers" if horizon is None else "horizon")
-    fewest, most = (np.minimum(each, caps.sum() + 1).clip(max=_limits.HEATS.most + 1) for each in (fewest, most))
+    limits.HEATS.check(len(furnaces) * depth, "layers" if horizon is None else "horizon")
+    fewest, most = (np.minimum(each, caps.sum() + 1).clip(max=limits.HEATS.most + 1) for each in (fewest, most))
     room = int((most * is_used).sum())
     is_capped = bool((caps < most @ allowed).any())
     if orders is not None:

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats
+from fastplan._core.limits import NORM_GRADES
 from fastplan._core.options import one_of
 from fastplan._core.wording import excerpt
 from fastplan.norms._difficulty import Difficulty, group_means
-from fastplan.norms._limits import NORM_GRADES
 from fastplan.norms._observations import column_names, encode, label_index, listed, read_observations
 from fastplan.norms._regression import Regression, confidence_level
 from fastplan.norms._surface import Surface

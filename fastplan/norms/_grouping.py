@@ -8,10 +8,10 @@ import numpy as np
 
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats, Indexes
+from fastplan._core.limits import NORM_GRADES
 from fastplan._core.options import one_of, whole_number
 from fastplan._core.wording import counted, excerpt
 from fastplan.norms._difficulty import Difficulty, group_means, heats_needed
-from fastplan.norms._limits import NORM_GRADES
 from fastplan.norms._observations import Observations, column_names, encode, label_index, listed, read_observations
 from fastplan.norms._regression import confidence_level
 

@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats, Frozen, Indexes, Ticks
+from fastplan._core.limits import NORM_CONTROLS, NORM_GRADES
 from fastplan._core.options import one_of, whole_number
 from fastplan._core.wording import counted, excerpt
 from fastplan.norms._bounds import Bounds, Ends, bounds_by_condition, box, read_bounds
 from fastplan.norms._difficulty import group_means, joined
-from fastplan.norms._limits import NORM_CONTROLS, NORM_GRADES
 from fastplan.norms._observations import Observations, column_names, encode, label_index, listed, read_observations
 from fastplan.norms._regression import Regression, confidence_level, t_quantile
 from fastplan.norms._surface import Surface

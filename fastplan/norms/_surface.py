@@ -7,7 +7,7 @@ import numpy as np
 
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats
-from fastplan.norms._limits import REGRESSION_CELLS
+from fastplan._core.limits import REGRESSION_CELLS
 from fastplan.norms._observations import listed
 from fastplan.norms._regression import Regression, check_enough, fit
 

@@ -12,11 +12,10 @@ from numpy.typing import ArrayLike
 from fastplan._core.arrays import floats, require
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats
-from fastplan._core.limits import SAMPLES
+from fastplan._core.limits import MOMENT_ORDER, SAMPLES
 from fastplan._core.options import whole_number
 from fastplan._core.seeds import Rng, seed_of, stream
 from fastplan.stats._law import Law
-from fastplan.stats._limits import MOMENT_ORDER
 from fastplan.stats._moments import moments_of
 from fastplan.stats._series import ANY_SHAPE
 

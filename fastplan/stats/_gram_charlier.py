@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 
 from fastplan._core.arrays import finite, same_length
 from fastplan._core.errors import InputError
+from fastplan._core.limits import SUMMED_VARIABLES, UNLIKE_VARIABLES
 from fastplan._core.options import instance_of, one_of, whole_number
 from fastplan.stats._distribution import Distribution
 from fastplan.stats._fitting import by_likelihood, by_moments
-from fastplan.stats._limits import SUMMED_VARIABLES, UNLIKE_VARIABLES
 from fastplan.stats._series import Series, max_skew
 from fastplan.stats._squares import Squares
 from fastplan.stats._sums import Sum
