@@ -8,11 +8,23 @@ from benchmarks.furnace import studies as furnace_studies
 from benchmarks.linalg import cases as linalg_cases
 from benchmarks.linalg import krylov
 from benchmarks.network import cycles, timing
+from benchmarks.production import cases as production_cases
 from benchmarks.shop import cases as shop_cases
 from benchmarks.shop import factories, quality, scale
 from benchmarks.stats import cases as stats_cases
 
-_SUITES = shop_cases, timing, cycles, grid, exact, linalg_cases, codec_cases, furnace_cases, stats_cases
+_SUITES = (
+    shop_cases,
+    timing,
+    cycles,
+    grid,
+    exact,
+    linalg_cases,
+    codec_cases,
+    furnace_cases,
+    stats_cases,
+    production_cases,
+)
 CASES = {case.name: case for suite in _SUITES for case in suite.CASES}
 MODULES = list(dict.fromkeys(name.partition(".")[0] for name in CASES))
 
@@ -32,4 +44,5 @@ STUDIES = {
     "furnace-threads": furnace_studies.threads,
     "furnace-methods": furnace_studies.against_sampling,
     "furnace-peer": furnace_studies.against_cp_sat,
+    "production-growth": production_cases.growth,
 }

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from fastplan._core.errors import FastplanError, InfeasibleError, InputError
 
 if _TYPE_CHECKING:
-    from fastplan import codec, dp, furnace, linalg, network, norms, plot, shop, stats
+    from fastplan import codec, dp, furnace, linalg, network, norms, plot, production, shop, stats
 
 __all__ = [
     "FastplanError",
@@ -21,6 +21,7 @@ __all__ = [
     "network",
     "norms",
     "plot",
+    "production",
     "shop",
     "stats",
 ]

@@ -12,7 +12,7 @@ from fastplan._core.options import whole_number
 
 T = TypeVar("T")
 
-_POLL_SECONDS = 0.05
+POLL_SECONDS = 0.05
 
 
 def worker_count(workers: int | None) -> int:
@@ -56,7 +56,7 @@ class Pool:
         running: deque[Future[T]] = deque()
 
         def oldest() -> T:
-            while not wait([running[0]], _POLL_SECONDS).done:
+            while not wait([running[0]], POLL_SECONDS).done:
                 poll()
             return running.popleft().result()
 

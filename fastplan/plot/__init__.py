@@ -3,7 +3,18 @@
 from fastplan.plot._gantt import gantt
 from fastplan.plot._grid import policy, value_function
 from fastplan.plot._network import histogram, project_gantt
+from fastplan.plot._production import flow_line, level_plan
 from fastplan.plot._rate_plan import rate_plan
 from fastplan.plot._taps import taps
 
-__all__ = ["gantt", "histogram", "policy", "project_gantt", "rate_plan", "taps", "value_function"]
+__all__ = [
+    "flow_line",
+    "gantt",
+    "histogram",
+    "level_plan",
+    "policy",
+    "project_gantt",
+    "rate_plan",
+    "taps",
+    "value_function",
+]

@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int64_t
 
-from fastplan._kernels.dp.pulse cimport pulse
+from fastplan._kernels.pulse cimport pulse
 
 import numpy as np
 

@@ -10,7 +10,7 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int64_t
 
-from fastplan._kernels.dp.pulse cimport pulse
+from fastplan._kernels.pulse cimport pulse
 
 import numpy as np
 

@@ -1,0 +1,1 @@
+"""The kernels of `fastplan.production` in plain Python."""

@@ -1,0 +1,81 @@
+"""Lists of numbers that may carry the user's names: as dicts, or as pandas Series."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastplan._core.arrays import amounts, objects, same_length
+from fastplan._core.errors import InputError, suggestion
+from fastplan._core.frozen import Floats
+from fastplan._core.wording import excerpt
+
+
+class Items(NamedTuple):
+    """Products, periods and the like. Without names they are known by their positions, from 0."""
+
+    noun: str
+    names: Sequence[Hashable]
+
+    @classmethod
+    def of(cls, noun: str, **given: Any) -> "Items":
+        """Named by the first of these arguments that has names, and else as many as the first has."""
+        for argument, value in given.items():
+            if (names := names_of(value)) is not None:
+                return cls.called(noun, argument, names)
+        argument, value = next(iter(given.items()))
+        if isinstance(value, str | bytes) or not hasattr(value, "__len__") or getattr(value, "ndim", 1) == 0:
+            raise InputError(f"{argument}: expected a number for each {noun}, got {excerpt(value)}")
+        return cls(noun, range(len(value)))
+
+    @classmethod
+    def called(cls, noun: str, argument: str, names: Sequence[Hashable]) -> "Items":
+        if len(set(names)) < len(names):
+            seen: set[Hashable] = set()
+            for name in names:
+                if name in seen:
+                    raise InputError(f"{argument}: duplicate {noun} {excerpt(name)}")
+                seen.add(name)
+        return cls(noun, tuple(names))
+
+    def name(self, at: int) -> str:
+        return f"{self.noun} {excerpt(self.names[min(at, len(self.names) - 1)])}" if self.names else self.noun
+
+    def column(self) -> NDArray[Any]:
+        return np.arange(len(self.names)) if isinstance(self.names, range) else objects(self.names)
+
+    def aligned(self, argument: str, value: Any, default: Any = None) -> Any:
+        """A list as it is, and what has names in the order of the items. Only a default can stand in for one."""
+        names = names_of(value)
+        if names is None:
+            return value
+        values = list(value.values()) if isinstance(value, Mapping) else value.to_numpy()
+        if tuple(names) == self.names:
+            return values
+        given, known = dict(zip(self.called(self.noun, argument, names).names, values, strict=True)), set(self.names)
+        for name in names:
+            if name not in known:
+                hint = suggestion(name, (each for each in self.names if isinstance(each, str)))
+                raise InputError(f"{argument}: unknown {self.noun} {excerpt(name)}{hint}")
+        for at, name in enumerate(self.names if default is None else ()):
+            if name not in given:
+                raise InputError(f"{argument}: there is none for {self.name(at)}")
+        return [given.get(name, default) for name in self.names]
+
+    def amounts(self, argument: str, value: Any, default: float | None = None) -> Floats:
+        """A finite number of at least 0 for each item."""
+        value = self.aligned(argument, value, default)
+        if isinstance(value, list | tuple) or getattr(value, "ndim", 0) == 1:
+            same_length(argument, value, len(self.names), self.noun)
+        return amounts(argument, value, 1, self.name)
+
+
+def names_of(value: Any) -> list[Hashable] | None:
+    """The keys of a dict, or the index of a Series unless that only counts the rows."""
+    if isinstance(value, Mapping):
+        return list(value)
+    if hasattr(value, "to_numpy") and hasattr(value, "index") and getattr(value, "ndim", 0) == 1:
+        names = list(value.index)
+        return None if names == list(range(len(names))) else names
+    return None

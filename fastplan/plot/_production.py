@@ -1,0 +1,50 @@
+"""The plots of a level plan and of a flow line."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fastplan._core.files import FilePath
+from fastplan._core.options import instance_of
+from fastplan.plot._figures import finished, name_ticks, new_figure
+from fastplan.plot._style import COLOURS, PALETTE
+from fastplan.production import LevelPlan, LineSchedule
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def level_plan(plan: LevelPlan, path: FilePath | None = None) -> "Figure":
+    """Labour and cost by period, against their targets. `path` ends in .png, .svg or .pdf."""
+    instance_of("plan", plan, LevelPlan)
+    figure, panes = new_figure(2, 6)
+    at = np.arange(len(plan.periods))
+    measures = {"Labour": (plan.labour, plan.labour_targets), "Cost": (plan.cost, plan.cost_targets)}
+    for axes, (name, (made, targets)) in zip(panes, measures.items(), strict=True):
+        planned = axes.bar(at, np.minimum(made, targets), color=PALETTE[0], label="Planned")
+        over = axes.bar(at, np.maximum(made - targets, 0), bottom=targets, color=PALETTE[1], label="Over the target")
+        target = axes.hlines(targets, at - 0.45, at + 0.45, color=COLOURS["ink"], label="Target")
+        axes.set(ylabel=name, ylim=(0, 1.05 * max(made.max(), targets.max()) or 1))
+    name_ticks(panes[1].xaxis, at, plan.periods, most=18)
+    figure.legend(handles=[planned, over, target], loc="outside upper center", ncols=3, frameon=False)
+    return finished(figure, path)
+
+
+def flow_line(schedule: LineSchedule, path: FilePath | None = None) -> "Figure":
+    """A bar for each operation, and between two bars the stock that lies between them, to one scale."""
+    instance_of("schedule", schedule, LineSchedule)
+    count = len(schedule.starts)
+    figure, (axes,) = new_figure(height=min(1.5 + 0.8 * count, 30))
+    from matplotlib.collections import PolyCollection
+
+    rows, stock, times = np.arange(count), schedule.stock, schedule.stock_times
+    axes.barh(rows, schedule.ends - schedule.starts, 0.24, schedule.starts, color=PALETTE[0], label="Works")
+    peak, floor = stock.max(initial=0), rows[:-1, None] + 0.82
+    heights = floor - 0.64 * np.pad(stock, ((0, 0), (1, 1))) / (peak or 1)
+    outlines = np.stack([np.pad(times, ((0, 0), (1, 1)), mode="edge"), heights], axis=2)
+    label = f"Stock (at most {peak:.4g} pieces)"
+    axes.add_collection(PolyCollection(list(outlines), facecolor=PALETTE[1], edgecolor=COLOURS["faint"], label=label))
+    axes.set(xlabel="Time", xlim=(0, schedule.period or 1), ylim=(count - 0.7, -0.3))
+    name_ticks(axes.yaxis, rows, schedule.operations, most=100)
+    figure.legend(loc="outside upper center", ncols=2, frameon=False)
+    return finished(figure, path)

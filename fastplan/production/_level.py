@@ -1,0 +1,139 @@
+"""A year's programme, spread over periods by shares of labour and of cost."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastplan._core import limits
+from fastplan._core.arrays import require
+from fastplan._core.errors import InputError
+from fastplan._core.frozen import Floats, Frozen, Indexes
+from fastplan._core.named import Items
+from fastplan._core.options import instance_of
+from fastplan._core.wording import counted
+from fastplan._kernels.production import level
+from fastplan.production._loads import Loads, loads
+from fastplan.production._shares import shares_of
+from fastplan.production._whole_pieces import whole_pieces
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LevelPlan(Frozen):
+    quantities: "csr_array[np.float64, tuple[int, int]]"
+    """Products × periods."""
+    overload: float
+    """The least share by which some period's labour must pass its target, in a plan that may split pieces."""
+    binding: tuple[Hashable, ...]
+    """The periods that bear that overload."""
+    labour: Floats
+    """By period, as are the three that follow."""
+    labour_targets: Floats
+    cost: Floats
+    cost_targets: Floats
+    products: Sequence[Hashable]
+    periods: Sequence[Hashable]
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for part in self.quantities.data, self.quantities.indices, self.quantities.indptr:
+            part.flags.writeable = False
+
+    @property
+    def labour_deviation(self) -> Floats:
+        """By period: its share of the labour, less the share that was asked."""
+        return (self.labour - self.labour_targets) / (float(self.labour_targets.sum()) or 1)
+
+    @property
+    def cost_deviation(self) -> Floats:
+        return (self.cost - self.cost_targets) / (float(self.cost_targets.sum()) or 1)
+
+    def table(self) -> dict[str, NDArray[Any]]:
+        """A row for each product in each period that makes it."""
+        entries = self.quantities.tocoo()
+        products, periods = Items("product", self.products).column(), Items("period", self.periods).column()
+        return {"product": products[entries.row], "period": periods[entries.col], "quantity": entries.data}
+
+    def period_table(self) -> dict[str, NDArray[Any]]:
+        columns = "labour", "labour_targets", "labour_deviation", "cost", "cost_targets", "cost_deviation"
+        return {"period": Items("period", self.periods).column()} | {
+            name.removesuffix("s"): getattr(self, name) for name in columns
+        }
+
+    def __repr__(self) -> str:
+        sizes = f"{counted(len(self.products), 'product')}, {counted(len(self.periods), 'period')}"
+        return f"LevelPlan({sizes}, overload={self.overload:.6g})"
+
+
+def level_plan(
+    quantities: Any, labour: Any, cost: Any, labour_shares: Any, cost_shares: Any, *, whole: bool = False
+) -> LevelPlan:
+    """Spread products over periods so that each has its share of the labour and of the cost.
+
+    Where that cannot be, the cost shares are kept and the greatest labour overload is least (Asnina, Asnina and
+    Chupakhina 2013). `labour` and `cost` are for one piece. Each argument is a list, or a dict or Series by name.
+    Fewer than 2 × periods products are split. With `whole`, those are rounded to whole pieces, and keep their totals.
+    Takes O(n log n) to sort n products, and at worst O(n) more a period.
+
+    >>> level_plan([10, 20, 15], [2, 1, 4], [2, 3, 20], [0.25] * 4, [0.1, 0.2, 0.3, 0.4])
+    LevelPlan(3 products, 4 periods, overload=0.216)
+    """
+    from scipy.sparse import csr_array
+
+    instance_of("whole", whole, bool)
+    products = Items.of("product", quantities=quantities, labour=labour, cost=cost)
+    periods = Items.of("period", labour_shares=labour_shares, cost_shares=cost_shares)
+    limits.PRODUCTS.check(len(products.names), "quantities")
+    limits.PERIODS.check(len(periods.names), "labour_shares")
+    pieces = products.amounts("quantities", quantities)
+    if whole:
+        require("quantities", pieces, (pieces == np.floor(pieces)) & (pieces < 2**50), "whole pieces", products.name)
+    each = np.array([products.amounts("labour", labour), products.amounts("cost", cost)])
+    shares = np.array(
+        [shares_of(periods, "labour_shares", labour_shares), shares_of(periods, "cost_shares", cost_shares)]
+    )
+    with np.errstate(over="ignore"):
+        totals = (each * pieces).sum(axis=1, keepdims=True)
+    if not np.isfinite(totals).all():
+        raise InputError("quantities: the total labour or cost is too large; choose larger units")
+
+    weights = each / np.where(totals > 0, totals, 1)
+    product, period, part, found = entries(weights * pieces, shares, periods)
+    amount = part * pieces[product]
+    if whole:
+        amount = whole_pieces(product, period, amount, pieces, weights)
+    matrix = csr_array((amount, (product, period)), (len(pieces), len(periods.names)))
+    matrix.eliminate_zeros()
+    made = np.array([np.bincount(period, amount * row[product], len(periods.names)) for row in each], float)
+    targets = totals * shares
+    binding = tuple(periods.names[at] for at in found.binding)
+    return LevelPlan(
+        matrix, found.overload, binding, made[0], targets[0], made[1], targets[1], products.names, periods.names
+    )
+
+
+def entries(
+    weights: Floats, shares: Floats, periods: Items, spread: Callable[..., Any] = level.spread
+) -> tuple[Indexes, Indexes, Floats, Loads]:
+    """The plan as products, periods and parts of a product. Both arrays have a row for labour and one for cost."""
+    has = weights.any(axis=1)
+    if not has.all():  # the one that there is stands for both
+        weights, shares = weights[[has.argmax()] * 2], shares[[has.argmax()] * 2]
+    mass = weights[0] + weights[1]
+    weighty, free = np.flatnonzero(mass), np.flatnonzero(mass == 0)
+    product, period, part = free, np.full(len(free), shares.sum(axis=0).argmax()), np.ones(len(free))
+    found = Loads(free[:0], part[:0], 0.0, free[:0])
+    if len(weighty):
+        density = weights[0, weighty] / mass[weighty]
+        rank = np.argsort(density, kind="stable")
+        order = weighty[rank]
+        found = loads(weights[0, order], weights[1, order], shares[0], shares[1], periods)
+        which, when, taken = spread(mass[order], density[rank], found.labour + shares[1, found.order], found.labour)
+        product, period = np.append(order[which], product), np.append(found.order[when], period)
+        part = np.append(taken / mass[order[which]], part)
+    return product.astype(np.int32), period.astype(np.int32), part, found

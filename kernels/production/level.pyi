@@ -1,0 +1,3 @@
+from fastplan._kernels.shapes import Floats, Indexes
+
+def spread(mass: Floats, density: Floats, period_mass: Floats, labour: Floats) -> tuple[Indexes, Indexes, Floats]: ...

@@ -1,0 +1,3 @@
+from fastplan._kernels.shapes import Floats, Indexes
+
+def cheapest_levels(level: Floats, low: Indexes, high: Indexes, slope: Floats, cap: Floats) -> Indexes: ...
