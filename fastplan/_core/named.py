@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fastplan._core import limits
 from fastplan._core.arrays import amounts, objects, same_length
 from fastplan._core.errors import InputError, suggestion
 from fastplan._core.frozen import Floats
@@ -79,3 +80,41 @@ def names_of(value: Any) -> list[Hashable] | None:
         names = list(value.index)
         return None if names == list(range(len(names))) else names
     return None
+
+
+def named_matrix(argument: str, value: Any, row_noun: str, column_noun: str) -> tuple[Items, Items, Floats]:
+    """Finite numbers of at least 0, from a 2-D array, a DataFrame, or a dict or list of rows.
+
+    Rows that have names are matched by them, and a name that a row lacks counts as 0.
+    """
+    row_names, column_names = names_of(value), None
+    if hasattr(value, "columns") and hasattr(value, "to_numpy"):
+        row_names, column_names = _labels(getattr(value, "index", ())), _labels(value.columns)
+        value = value.to_numpy()
+    elif row_names is not None:
+        value = [row for _, row in value.items()]
+    rows = Items.of(row_noun, **{argument: value}) if row_names is None else Items.called(row_noun, argument, row_names)
+    if not rows.names:
+        raise InputError(f"{argument}: expected at least one {row_noun}")
+    if isinstance(value, list | tuple):
+        column_names = list(dict.fromkeys(name for row in value for name in names_of(row) or ())) or None
+    elif getattr(value, "ndim", 0) != 2:
+        raise InputError(f"{argument}: expected a row of numbers for each {row_noun}, got {excerpt(value)}")
+    if column_names is None:
+        columns = Items.of(column_noun, **{f"{argument}, {rows.name(0)}": value[0]})
+    else:
+        columns = Items.called(column_noun, argument, column_names)
+    width = len(columns.names)
+    limits.TABLE_CELLS.check(len(rows.names) * width, argument)
+    if isinstance(value, list | tuple):
+        value = [columns.amounts(f"{argument}, {rows.name(at)}", row, 0) for at, row in enumerate(value)]
+    return (
+        rows,
+        columns,
+        amounts(argument, value, 2, lambda at: f"{rows.name(at // width)}, {columns.name(at % width)}"),
+    )
+
+
+def _labels(index: Any) -> list[Hashable] | None:
+    names = list(index)
+    return None if names == list(range(len(names))) else names

@@ -5,6 +5,7 @@ from fastplan.plot._grid import policy, value_function
 from fastplan.plot._network import histogram, project_gantt
 from fastplan.plot._production import flow_line, level_plan
 from fastplan.plot._rate_plan import rate_plan
+from fastplan.plot._regimes import regimes
 from fastplan.plot._taps import taps
 
 __all__ = [
@@ -15,6 +16,7 @@ __all__ = [
     "policy",
     "project_gantt",
     "rate_plan",
+    "regimes",
     "taps",
     "value_function",
 ]
