@@ -29,7 +29,7 @@ def _measured(density: float) -> Row:
     np.testing.assert_allclose(load().duration, _highs(loading.program) * loading.unit, 1e-6)
     ours = least_seconds(lambda: load().regimes)
     alike = least_seconds(lambda: _highs(loading.program, **_OPTIONS))
-    default = least_seconds(lambda: _highs(loading.program))
+    default = least_seconds(lambda: _highs(loading.program), 1)
     return {
         "200 machines × 200 parts × 3 shifts": f"{density:.0%} of the rates above 0",
         "load_machines": duration(ours),

@@ -14,7 +14,14 @@ from fastplan._core.linear import Model, Outcome, Solver
 from fastplan.production._workshop import Workshop
 
 _NEGLIGIBLE = 1e-11  # of the unit of time; a machine that needs more than its inverse for a part is of no help
-_OPTIONS = {"presolve": "off", "primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
+# The interior-point method, with its crossover to a vertex, takes under half the time of the simplex method here.
+_OPTIONS = {
+    "solver": "ipm",
+    "ipm_iteration_limit": 200,
+    "presolve": "off",
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+}
 
 
 class Loading(NamedTuple):
@@ -96,6 +103,8 @@ class LoadingProgram:
         return pace / length if pace > 1e-8 else 0
 
     def _optimum(self) -> Floats:
-        if self._solver.solve() is not Outcome.OPTIMAL:  # there always is one
+        outcome = self._solver.solve()
+        self._solver.set_options(solver="simplex")  # it starts warm after a change, and copes where the other stalls
+        if outcome is not Outcome.OPTIMAL and self._solver.solve() is not Outcome.OPTIMAL:  # there always is one
             raise InputError("rates and plan: the parts' times are too far apart in size for the solver")
         return np.maximum(self._solver.solution().values, 0)
