@@ -27,8 +27,9 @@ def _measured(density: float) -> Row:
     loading = LoadingProgram(read_workshop(rates, plan, IDLE, SHARES))
     load = partial(load_machines, rates, plan, idle=IDLE, shares=SHARES)
     np.testing.assert_allclose(load().duration, _highs(loading.program) * loading.unit, 1e-6)
-    ours = least_seconds(lambda: load().regimes)
-    alike = least_seconds(lambda: _highs(loading.program, **_OPTIONS))
+    contenders = (lambda: load().regimes), partial(_highs, loading.program, **_OPTIONS)
+    # In turns, so that a change in the machine's load falls on both.
+    ours, alike = np.median([[least_seconds(each, 1) for each in contenders] for _ in range(5)], axis=0)
     default = least_seconds(lambda: _highs(loading.program), 1)
     return {
         "200 machines × 200 parts × 3 shifts": f"{density:.0%} of the rates above 0",

@@ -91,12 +91,13 @@ class LoadingProgram:
     def least_last_crew(self, duration: float, keep_idle_time: bool) -> float:
         """The least mean number of machines at work in the last shift, for a duration that is long enough."""
         length = duration / self.unit
+        self._solver.set_options(dual_feasibility_tolerance=1e-7)  # these optima are more degenerate
         self._solver.set_costs(self._length, 0)
         self._solver.set_bounds(self._length, 0, length)
         if keep_idle_time:
             self._solver.set_costs(self._pace, np.tile(self._shares, len(self._pace)))
             work = float((self._optimum()[self._pace] @ self._shares).sum())
-            self._solver.set_sides(int(self._work), -np.inf, work * (1 + 1e-9))
+            self._solver.set_sides(int(self._work), -np.inf, work * (1 + 1e-7))
             self._solver.set_costs(self._pace, 0)
         self._solver.set_costs(self._pace[:, -1], 1)
         pace = float(self._optimum()[self._pace[:, -1]].sum())
