@@ -9,6 +9,7 @@ from benchmarks.linalg import cases as linalg_cases
 from benchmarks.linalg import krylov
 from benchmarks.network import cycles, timing
 from benchmarks.production import cases as production_cases
+from benchmarks.production import loading
 from benchmarks.shop import cases as shop_cases
 from benchmarks.shop import factories, quality, scale
 from benchmarks.stats import cases as stats_cases
@@ -45,4 +46,5 @@ STUDIES = {
     "furnace-methods": furnace_studies.against_sampling,
     "furnace-peer": furnace_studies.against_cp_sat,
     "production-growth": production_cases.growth,
+    "production-loading": loading.against_highs,
 }

@@ -73,6 +73,7 @@ CASES = [
         None,
         {"HiGHS": lambda problem: least_overload(*problem)},
         _assert_close,
+        rounds=1,
     ),
     Case(
         "production.spread",

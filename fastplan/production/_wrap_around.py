@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fastplan._core.frozen import Floats, Indexes
-from fastplan.production._limits import REGIME_CELLS
+from fastplan._core.limits import REGIME_CELLS
 
 IDLE = -1
 _SLIVER = 1e-11  # of a shift: changes that lie nearer together differ only by rounding
