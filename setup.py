@@ -36,7 +36,11 @@ setup(
         *(f"fastplan._kernels.{name}" for name in find_packages(str(KERNELS))),
     ],
     package_dir={"fastplan": "fastplan", "fastplan._kernels": str(KERNELS)},
-    package_data={"": ["py.typed", "*.pyi"], "fastplan.plot._page": ["*.html", "*.css", "*.js"]},
+    package_data={
+        "": ["py.typed", "*.pyi"],
+        "fastplan.cli._problems": ["examples/*.json"],
+        "fastplan.plot._page": ["*.html", "*.css", "*.js"],
+    },
     ext_modules=cythonize(
         [extension(source) for source in sorted(KERNELS.rglob("*.pyx"))],
         build_dir=str(BUILD),

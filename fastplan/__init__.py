@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from fastplan._core.errors import FastplanError, InfeasibleError, InputError
 
 if _TYPE_CHECKING:
-    from fastplan import codec, dp, furnace, linalg, network, norms, plot, production, shop, stats
+    from fastplan import allocation, codec, dp, furnace, linalg, network, norms, plot, production, shop, stats, upkeep
 
 __all__ = [
     "FastplanError",
     "InfeasibleError",
     "InputError",
+    "allocation",
     "codec",
     "dp",
     "furnace",
@@ -24,6 +25,7 @@ __all__ = [
     "production",
     "shop",
     "stats",
+    "upkeep",
 ]
 __version__ = "0.1.0"
 

@@ -11,7 +11,7 @@ from fastplan.cli._output import Status, complain
 
 __all__ = ["main"]
 
-_COMMANDS = ("shop", "check", "capacity", "simulate", "network")
+_COMMANDS = ("shop", "check", "capacity", "simulate", "network", "run")
 
 
 class _Commands(click.Group):
@@ -39,7 +39,7 @@ class _Commands(click.Group):
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="fastplan", message="%(prog)s %(version)s")
 def main() -> None:
-    """Schedule machine shops and projects.
+    """Schedule machine shops and projects, and run planning models.
 
     The exit status is 0 for success, 1 for a violation or an infeasible problem, and 2 for bad input.
     """

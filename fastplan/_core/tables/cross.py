@@ -1,0 +1,80 @@
+"""Tables whose columns have the user's own names: a first column of names, and then numbers."""
+
+import math
+from collections.abc import Sequence
+
+from fastplan._core.errors import InputError
+from fastplan._core.files import FilePath
+from fastplan._core.tables.cells import is_empty, text_of
+from fastplan._core.tables.numbers import number_of
+from fastplan._core.tables.schema import Schema, key_of
+from fastplan._core.tables.sources import read_table
+from fastplan._core.tables.table import Table
+from fastplan._core.wording import excerpt
+
+_CORNER = "1"  # stands for an empty first cell of the header; no header's own first cell is a number
+
+
+class _AnyColumns(Schema):
+    """The header is the first of the widest rows."""
+
+    def fit(self, header: Sequence[object]) -> tuple[int, int]:
+        filled = [at for at, cell in enumerate(header) if not is_empty(cell)]
+        return (filled[-1] + 1 if filled else 0), 0
+
+    def positions(self, header: Sequence[object], place: str) -> dict[str, int]:
+        names = [(text_of(cell) or "").strip() for cell in header[: self.fit(header)[0]]]
+        first = next((at for at, name in enumerate(names) if name), 0)
+        if names and first == 0 and _is_number(names[0]):
+            raise InputError(f"{place}: expected a header that names the columns, got the number {names[0]}")
+        positions = {_CORNER: first - 1} if first else {}
+        for at, name in enumerate(names[first:], first):
+            if not name or positions.setdefault(name, at) != at:
+                raise InputError(f"{place}: expected a name of its own for column {at + 1}, got {excerpt(name)}")
+        return positions
+
+
+def read_column(path: FilePath, name: str) -> dict[str, float] | list[float]:
+    """The column called `name`, or else the only one beside the names. It is by name unless it comes first."""
+    table = _read(path, name)
+    first, *others = table.columns
+    wanted = [column for column in table.columns if _stem(column) == _stem(name)] or others or [first]
+    if len(wanted) > 1:
+        raise InputError(f"{table.source}: expected a column called {name}, or just one beside the names")
+    if _is_number(wanted[0]) and len(others) == 1:
+        raise InputError(f"{table.source}: expected a header that names the columns, got the number {wanted[0]}")
+    table.settle_decimal_mark(wanted)
+    numbers = table.numbers(wanted[0]).tolist()
+    names = None if wanted[0] == first else table.names(first, unique=True)
+    table.problems.refuse_if_any()
+    return numbers if names is None else dict(zip(names, numbers, strict=True))
+
+
+def read_cross(path: FilePath, name: str) -> dict[str, dict[str, float]]:
+    """By the row's name, and then by the column's. Empty cells are left out."""
+    table = _read(path, name)
+    first, *others = table.columns
+    if not others:
+        raise InputError(f"{table.source}: expected a column of names and then columns of numbers")
+    table.settle_decimal_mark(others)
+    rows, columns = table.names(first, unique=True), {each: table.numbers(each, math.inf).tolist() for each in others}
+    table.problems.refuse_if_any()
+    return {
+        row: {each: cells[at] for each, cells in columns.items() if cells[at] < math.inf} for at, row in enumerate(rows)
+    }
+
+
+def _read(path: FilePath, name: str) -> Table:
+    table = read_table(path, name, _AnyColumns(()))
+    if not table.columns or not len(table):
+        raise InputError(f"{table.source}: expected a header and some rows for {name}, but there are none")
+    return table
+
+
+def _is_number(text: str) -> bool:
+    return math.isfinite(number_of(text, ".", None)) or math.isfinite(number_of(text, ",", None))
+
+
+def _stem(name: str) -> str:
+    """The same for "quantity" and "quantities"."""
+    return key_of(name).removesuffix("s").removesuffix("e").removesuffix("i").removesuffix("y")

@@ -1,0 +1,140 @@
+"""From an argument in a problem file to what its solver takes. Text in the place of a table is a file's path."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+import fastplan
+from fastplan import InputError
+from fastplan._core import limits
+from fastplan._core.errors import suggestion
+from fastplan._core.tables import Schema, read_table
+from fastplan._core.tables.cross import read_column, read_cross
+from fastplan._core.wording import excerpt
+
+
+@dataclass(frozen=True)
+class Context:
+    locate: Callable[[str], str]  # from a path as the problem gives it to one that can be opened
+    earlier: Mapping[str, Any]  # the arguments that have been converted so far
+
+
+Kind: TypeAlias = Callable[[str, Any, Context], Any]  # from an argument's name and its JSON
+
+
+def check_names(place: str, given: Mapping[str, Any], function: Callable[..., Any]) -> None:
+    parameters = {name: each for name, each in inspect.signature(function).parameters.items() if name != "progress"}
+    for name in given:
+        if name not in parameters:
+            hint = suggestion(name, parameters) or f"; it takes {', '.join(parameters)}"
+            raise InputError(f"{place}: unknown argument {excerpt(name)}{hint}")
+    if missing := [name for name, each in parameters.items() if each.default is each.empty and name not in given]:
+        raise InputError(f"{place}: missing argument{'s' * (len(missing) > 1)}: {', '.join(missing)}")
+
+
+def built(name: str, value: Any, context: Context, make: Callable[..., Any], **kinds: Kind) -> Any:
+    """An object in the problem holds the keywords of `make`."""
+    if not isinstance(value, dict):
+        raise InputError(f"{name}: expected an object, got {excerpt(value)}")
+    check_names(name, value, make)
+    return make(**{key: kinds[key](key, each, context) if key in kinds else each for key, each in value.items()})
+
+
+def table(name: str, value: Any, context: Context) -> Any:
+    return context.locate(value) if isinstance(value, str) else value
+
+
+def named(name: str, value: Any, context: Context) -> Any:
+    """A number for each item, by name."""
+    return read_column(context.locate(value), name) if isinstance(value, str) else value
+
+
+def listed(name: str, value: Any, context: Context) -> Any:
+    """A number for each item, in order."""
+    if not isinstance(value, str):
+        return value
+    column = read_column(context.locate(value), name)
+    return list(column.values()) if isinstance(column, dict) else column
+
+
+def cross(name: str, value: Any, context: Context) -> Any:
+    """A number for each pair of names."""
+    return read_cross(context.locate(value), name) if isinstance(value, str) else value
+
+
+def named_or_cross(name: str, value: Any, context: Context) -> Any:
+    rows = cross(name, value, context)
+    is_column = isinstance(value, str) and len(set().union(*rows.values())) == 1
+    return named(name, value, context) if is_column else rows
+
+
+def ranges(name: str, value: Any, context: Context) -> Any:
+    """A low and a high for each name."""
+    if not isinstance(value, str):
+        return value
+    read = read_table(
+        context.locate(value),
+        name,
+        Schema(("name",), ("low", "high"), {"process": "name", "min": "low", "max": "high"}),
+    )
+    read.settle_decimal_mark(["low", "high"])
+    rows = read.names("name", unique=True), read.numbers("low", 0).tolist(), read.numbers("high", np.inf).tolist()
+    read.problems.refuse_if_any()
+    return {item: (low, high) for item, low, high in zip(*rows, strict=True)}
+
+
+def matrix(name: str, value: Any, context: Context) -> Any:
+    """A file has the entries of a sparse square matrix. Rows and columns count from 0."""
+    if not isinstance(value, str):
+        return value
+    from scipy import sparse
+
+    read = read_table(context.locate(value), name, Schema(("row", "col", "value"), aliases={"column": "col"}))
+    read.settle_decimal_mark(["value"])
+    places, values = np.array([read.amounts("row"), read.amounts("col")]), read.numbers("value")
+    for column, place in zip(("row", "col"), places, strict=True):
+        read.refuse(place % 1 > 0, column, "a whole number")
+    read.problems.refuse_if_any()
+    limits.MATRIX_ROWS.check(size := places.max(initial=-1) + 1, read.source)
+    return sparse.coo_array((values, tuple(places.astype(np.int64))), shape=(int(size), int(size)))
+
+
+def shop(name: str, value: Any, context: Context) -> Any:
+    """A shop's file, its tables, or the arrays `machines` and `times`."""
+    if isinstance(value, str):
+        return fastplan.shop.read(context.locate(value))
+    if isinstance(value, dict) and "times" in value:
+        return built(name, value, context, fastplan.shop.Shop.from_arrays)
+    tables = "machines", "routes", "jobs", "calendars", "downtime", "changeovers", "settings"
+    return built(name, value, context, fastplan.shop.Shop.from_tables, **dict.fromkeys(tables, table))
+
+
+def schedule(name: str, value: Any, context: Context) -> Any:
+    """A schedule's file, or the `rule` to dispatch by."""
+    problem = context.earlier["shop"]
+    if isinstance(value, str):
+        return fastplan.shop.read_schedule(context.locate(value), problem)
+    return built(name, value, context, lambda rule: fastplan.shop.dispatch(problem, rule))
+
+
+def network(name: str, value: Any, context: Context) -> Any:
+    """A network's file, or the arguments of `from_tasks` or `from_arrows`."""
+    if isinstance(value, str):
+        return fastplan.network.read(context.locate(value))
+    kind = fastplan.network.Network
+    return built(
+        name, value, context, kind.from_arrows if isinstance(value, dict) and "tails" in value else kind.from_tasks
+    )
+
+
+def regions(name: str, value: Any, context: Context) -> Any:
+    if not isinstance(value, dict):
+        raise InputError(f"{name}: expected an object with a key for each region, got {excerpt(value)}")
+    make = fastplan.allocation.Region
+    return {key: built(f"{name}, {excerpt(key)}", each, context, make, **PROCESSES) for key, each in value.items()}
+
+
+PROCESSES: dict[str, Kind] = {"costs": named, "yields": cross, "demand": named, "capacity": ranges}
