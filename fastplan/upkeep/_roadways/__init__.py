@@ -1,0 +1,1 @@
+"""The upkeep of the inclined roadways of a coal mine, after Kalmyk."""
