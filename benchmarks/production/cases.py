@@ -72,7 +72,7 @@ CASES = [
         lambda problem: production.level_plan(*problem).overload,
         None,
         {"HiGHS": lambda problem: least_overload(*problem)},
-        _assert_close,
+        partial(np.testing.assert_allclose, atol=1e-5),  # at full size HiGHS stops 2e-6 above the optimum
         rounds=1,
     ),
     Case(

@@ -2,28 +2,34 @@
 
 import math
 from collections.abc import Collection
+from contextlib import suppress
 from numbers import Integral, Real
 
 from fastplan._core.errors import InputError, suggestion
+from fastplan._core.wording import excerpt
 
 
 def whole_number(name: str, value: object, least: int = 0) -> int:
     if isinstance(value, float) and value.is_integer():  # such as 1e6
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{name}: expected a whole number of at least {least}, got {value!r}")
+        raise InputError(f"{name}: expected a whole number of at least {least}, got {excerpt(value)}")
     return int(value)
 
 
 def amount(name: str, value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < math.inf:
-        raise InputError(f"{name}: expected a finite number of at least 0, got {value!r}")
-    return float(value)
+    number = math.nan
+    if isinstance(value, Real) and not isinstance(value, bool):
+        with suppress(OverflowError):
+            number = float(value)
+    if not 0 <= number < math.inf:
+        raise InputError(f"{name}: expected a finite number of at least 0, got {excerpt(value)}")
+    return number
 
 
 def one_of(name: str, value: object, known: Collection[str]) -> str:
     if not isinstance(value, str) or value not in known:
-        raise InputError(f"{name}: expected one of {', '.join(known)}, got {value!r}{suggestion(value, known)}")
+        raise InputError(f"{name}: expected one of {', '.join(known)}, got {excerpt(value)}{suggestion(value, known)}")
     return value
 
 

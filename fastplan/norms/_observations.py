@@ -83,9 +83,10 @@ def column_names(option: str, value: object) -> tuple[str, ...]:
     """An option that names no column, one or several."""
     if value is None or isinstance(value, str):
         return () if value is None else (value,)
-    if not isinstance(value, Iterable) or isinstance(value, set | frozenset):
+    names = tuple(value) if isinstance(value, Iterable) and not isinstance(value, set | frozenset) else (None,)
+    if not all(isinstance(name, str) for name in names):
         raise InputError(f"{option}: expected a column's name or a list of names, got {excerpt(value)}")
-    return tuple(value)
+    return names
 
 
 def encode(labels: Sequence[Any]) -> tuple[tuple[Any, ...], Indexes]:
