@@ -1,0 +1,35 @@
+"""The ranges of the reliability models' numbers. Within them, no product or power overflows."""
+
+from numbers import Real
+from typing import NamedTuple
+
+from fastplan._core.errors import InputError
+from fastplan._core.frozen import Floats
+from fastplan._core.tables import Table
+from fastplan._core.tables.cells import as_float, shown
+
+
+class Range(NamedTuple):
+    least: float
+    most: float
+    words: str
+    is_whole: bool = False
+
+    def option(self, name: str, value: object) -> float:
+        if isinstance(value, bool) or not isinstance(value, Real) or not self.least <= as_float(value) <= self.most:
+            raise InputError(f"{name}: expected {self.words}, got {shown(value)}")
+        return float(value)
+
+    def column(self, table: Table, name: str, default: float | None = None) -> Floats:
+        values = table.numbers(name, default)
+        table.refuse(
+            (values < self.least) | (values > self.most) | (self.is_whole & (values % 1 > 0)), name, self.words
+        )
+        return values
+
+
+AMOUNT = Range(0, 1e15, "a number from 0 to 1e15")
+POSITIVE = Range(1e-15, 1e15, "a number above 0 (from 1e-15 to 1e15)")
+COUNT = Range(0, 1e15, "a whole number from 0 to 1e15", is_whole=True)
+CHANCE = Range(1e-300, 1 - 1e-15, "a probability above 0 and below 1")
+EXPONENT = Range(0, 5, "a number from 0 to 5")
