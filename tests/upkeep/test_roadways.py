@@ -210,3 +210,7 @@ def test_junk_is_refused(option):
                 solve(variants=[{"name": "A", option: junk}])
     with pytest.raises(InputError, match=option):
         solve(**{option: math.nan})
+
+
+def test_layout_numbers_as_pandas_saves_them():
+    assert solve(variants=[{"name": "A", "layout": "10.0"}]).layout.tolist() == [10]

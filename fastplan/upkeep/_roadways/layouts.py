@@ -52,11 +52,11 @@ _BY_KEY = {key: layout for layout in LAYOUTS for key in (str(layout.number), lay
 
 def layout_of(place: str, value: object) -> Layout:
     if isinstance(value, str):
-        if found := _BY_KEY.get("_".join(value.casefold().split())):
+        if found := _BY_KEY.get("_".join(value.casefold().split()).removesuffix(".0")):
             return found
     elif isinstance(value, int | float) and not isinstance(value, bool) and value in range(1, len(LAYOUTS) + 1):
         return LAYOUTS[int(value) - 1]
-    hint = suggestion(value, _BY_KEY) if isinstance(value, str) else ""
+    hint = suggestion(value, (layout.name for layout in LAYOUTS)) if isinstance(value, str) else ""
     raise InputError(f"{place}: expected a layout's name, or its number from 1 to 11, got {shown(value)}{hint}")
 
 
