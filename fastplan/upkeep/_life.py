@@ -106,7 +106,7 @@ def life_table(
     # A unit withdrawn inside an interval counts for half of it, and one that lasted to its end for the whole.
     exposed = at_risk - np.bincount(at, read.running * (read.hours < ends[at] * (1 - _ROUNDING))) / 2
     mean_working = exposed - failed / 2
-    survival = np.cumprod(1 - failed / exposed)
+    survival = np.cumprod(1 - failed / exposed, dtype=np.float64)
     failures, unit_hours = int(failed.sum()), float(read.hours @ (read.failed + read.running))
     tail = (1 - confidence) / 2
     return LifeTable(
@@ -136,7 +136,7 @@ def _from_here_on(counts: Any) -> Floats:
 def _product_limit(records: Records) -> tuple[Floats, Floats]:
     """The units at risk at each age, and the Kaplan–Meier survival just after it."""
     at_risk = _from_here_on(records.failed + records.running)
-    return at_risk, np.cumprod(1 - records.failed / at_risk)
+    return at_risk, np.cumprod(1 - records.failed / at_risk, dtype=np.float64)
 
 
 def _edges(interval: Any, oldest: float) -> Floats:

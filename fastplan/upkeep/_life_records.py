@@ -49,7 +49,7 @@ def read_records(records: Any, running: Any, part: Any) -> Records:
     if not (hours > 1e-15).any():
         raise InputError("records: expected at least one unit that has worked for more than 0 hours")
     ages, at = np.unique(hours, return_inverse=True)
-    return Records(ages, np.bincount(at, counts * failed), np.bincount(at, counts * (1 - failed)))
+    return Records(ages, *(np.bincount(at, counts * share).astype(np.float64) for share in (failed, 1 - failed)))
 
 
 def _is_list_of_ages(value: Any) -> bool:

@@ -11,6 +11,7 @@ from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats, Frozen
 from fastplan._core.tables import Schema, Table, read_table
 from fastplan._core.tables.cells import is_empty
+from fastplan._core.tables.schema import key_of
 from fastplan.upkeep._limits_reliability import MACHINE_PARTS
 from fastplan.upkeep._ranges import AMOUNT, CHANCE, EXPONENT, POSITIVE
 
@@ -19,6 +20,7 @@ _SCHEMA = Schema(
     ("part", "failure_rate", "survival", "count", "hours", "exponent", "failure_cost", "min_rate", "max_rate"),
     {"name": "part", "rate": "failure_rate", "quantity": "count", "units": "count"},
 )
+_TOTALS = "total", "totals", "subtotal", "grandtotal", "sum", "итого", "всего"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -85,6 +87,8 @@ def read_parts(
         overhead=AMOUNT.option("overhead", overhead),
         capital_charge=AMOUNT.option("capital_charge", capital_charge),
     )
+    is_total = np.array([key_of(name) in _TOTALS for name in read.names])
+    table.refuse(is_total, "part", "a part, not a row of totals")
     table.refuse(read.min_rate > read.max_rate, "min_rate", "at most max_rate, which by default is the present rate")
     table.problems.refuse_if_any()
     return read

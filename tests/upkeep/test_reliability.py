@@ -106,6 +106,7 @@ def test_free_reliability_has_no_optimum(options):
         ({"price": 1}, {}, "got neither"),
         (PUMP | {"survival": 0.9}, {}, "got both"),
         ([PUMP, PUMP], {}, "duplicate"),
+        ([PUMP, PUMP | {"part": "Total:"}], {}, "row of totals"),
         (PUMP, {"target_rate": {"pumps": 1}}, "did you mean 'pump'"),
         (PUMP, {"target_rate": 1, "target_survival": 0.5}, "got both"),
         (PUMP, {"target_survival": 90}, "below 1"),
