@@ -1,0 +1,115 @@
+"""The tables of feeds and limits, checked and turned into arrays."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastplan._core.errors import InputError
+from fastplan._core.frozen import Floats
+from fastplan._core.limits import MODEL_SIZE
+from fastplan._core.tables import Schema, Table
+from fastplan._core.tables.schema import key_of, misspelling
+from fastplan._core.tables.sources import given_tables, load_tables
+from fastplan._core.wording import excerpt
+
+_FEEDS = Schema(("name", "cost"), ("groups", "supply"), {"feed": "name", "group": "groups"}, keeps_others=True)
+_LIMITS = Schema(("nutrient",), ("group", "min", "max", "share_of", "product"), {"minimum": "min", "maximum": "max"})
+_LARGEST = 1e15
+
+
+@dataclass(frozen=True)
+class FeedTables:
+    names: list[str]
+    costs: Floats
+    supply: Floats
+    products: list[str]  # [""] when the limits name none
+    labels: dict[str, list[str]]  # the limits' columns of text
+    rows: list[int]  # the number by which the user knows each limit
+    least: Floats
+    most: Floats
+    counted: Floats  # by limit and feed: the nutrient in a unit, or 0 outside the group
+    base: Floats  # the same for the group of share_of
+    covers: NDArray[np.bool_]  # by limit and product
+
+    def limit_name(self, at: int) -> str:
+        links = {"nutrient": "", "group": " from ", "share_of": " as a share of ", "product": " for "}
+        words = "".join(link + excerpt(self.labels[key][at]) for key, link in links.items() if self.labels[key][at])
+        return f"{words} (limits, row {self.rows[at]})"
+
+
+def read_feed_tables(given_feeds: Any, given_limits: Any, encoding: str | None) -> FeedTables:
+    schemas = {"feeds": _FEEDS, "limits": _LIMITS}
+    loaders = given_tables({"feeds": given_feeds, "limits": given_limits}, encoding)
+    tables, problems = load_tables(loaders, schemas, schemas, "feed_plan")
+    problems.refuse_if_any()
+    feeds, limits = tables["feeds"], tables["limits"]
+    for table, noun in (feeds, "feed"), (limits, "limit"):
+        if not len(table):
+            raise InputError(f"{table.source}: expected at least one {noun}")
+
+    names = feeds.names("name", unique=True)
+    labels = {"nutrient": limits.names("nutrient")} | {
+        key: limits.texts(key) for key in ("group", "share_of", "product")
+    }
+    products = list(dict.fromkeys(filter(None, labels["product"]))) or [""]
+    MODEL_SIZE.check(len(limits) * max(len(feeds), len(products)), "limits times feeds or products")
+    contents = _contents(feeds, limits, labels["nutrient"])
+    groups = _groups(feeds, names)
+    counted = contents * _members(limits, "group", labels["group"], groups, len(feeds))
+    base = contents * _members(limits, "share_of", labels["share_of"], groups | {"": []}, len(feeds))
+    costs, supply = _amounts(feeds, "cost"), _amounts(feeds, "supply", np.inf)
+
+    limits.settle_decimal_mark(["min", "max"])
+    least, most = _amounts(limits, "min", 0), _amounts(limits, "max", np.inf)
+    least[[cell == "" for cell in limits.columns["min"]]] = -np.inf
+    is_part = np.array(list(map(bool, labels["share_of"]))) & (counted <= base).all(axis=1)
+    for column, shares in ("min", least), ("max", most):
+        limits.refuse(is_part & (shares > 1) & (shares < np.inf), column, "a fraction of at most 1, as 0.4 is for 40%")
+    problems.refuse_if_any()
+    covers = np.array([[own in ("", product) for product in products] for own in labels["product"]])
+    return FeedTables(names, costs, supply, products, labels, list(limits.rows), least, most, counted, base, covers)
+
+
+def _amounts(table: Table, column: str, default: float | None = None) -> Floats:
+    values = table.amounts(column, default)
+    table.refuse((values >= _LARGEST) & (values < np.inf), column, f"a number below {_LARGEST:g}")
+    return values
+
+
+def _contents(feeds: Table, limits: Table, nutrients: list[str]) -> Floats:
+    """By limit and feed. Columns that no limit names may hold anything, such as notes."""
+    others = {key_of(column): column for column in feeds.columns if column not in _FEEDS.columns}
+    named = dict.fromkeys(map(key_of, nutrients))
+    used = {key: others[key] for key in named if key in others}
+    for column in _FEEDS.optional:
+        slip = misspelling(column, (name for key, name in others.items() if key not in used))
+        if slip and all(cell == "" for cell in feeds.columns[column]):
+            feeds.problems.add(f"{feeds.source}: a column looks misspelt (did you mean {column!r} for {slip!r}?)")
+    feeds.settle_decimal_mark(["cost", "supply", *used.values()])
+    contents = {"amount": np.ones(len(feeds))} | {key: _amounts(feeds, column, 0) for key, column in used.items()}
+    for row, nutrient in enumerate(nutrients):
+        if nutrient and key_of(nutrient) not in contents:
+            limits.report_unknown(row, "nutrient", nutrient, "nutrient", [*others.values(), "amount"])
+    return np.array([contents.get(key_of(nutrient), contents["amount"]) for nutrient in nutrients])
+
+
+def _groups(feeds: Table, names: list[str]) -> dict[str, list[int]]:
+    """The user's groups; and, where those leave the name free, each feed alone and "all"."""
+    groups: dict[str, list[int]] = {}
+    for feed, text in enumerate(feeds.texts("groups")):
+        for group in filter(None, map(str.strip, text.split(";"))):
+            groups.setdefault(group, []).append(feed)
+    everything = list(range(len(names)))
+    return {"all": everything} | {name: [feed] for feed, name in enumerate(names)} | groups | {"": everything}
+
+
+def _members(limits: Table, column: str, asked: list[str], groups: dict[str, list[int]], count: int) -> Floats:
+    members = np.zeros((len(asked), count))
+    for row, group in enumerate(asked):
+        if group in groups:
+            members[row, groups[group]] = 1
+        else:
+            limits.report_unknown(row, column, group, "group", groups)
+    return members

@@ -1,0 +1,75 @@
+"""The arguments of `optimize_regime`, checked."""
+
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from fastplan._core.arrays import floats, require, same_length
+from fastplan._core.errors import InputError
+from fastplan._core.frozen import Floats
+from fastplan._core.named import Items, names_of
+from fastplan._core.wording import excerpt
+from fastplan.allocation._limits_regime import REGIME_SIZE
+
+_LARGEST = 1e15
+
+
+def numbers(argument: str, value: Any, items: Items, default: float | None = None) -> Floats:
+    array = _floats(argument, items.aligned(argument, value, default), items)
+    require(argument, array, np.abs(array) < _LARGEST, f"a finite number below {_LARGEST:g} in size", items.name)
+    return array
+
+
+def upper_bounds(value: Any, variables: Items) -> Floats:
+    """None is no bound, and one number serves every variable."""
+    if value is None or isinstance(value, Real):
+        value = [value] * len(variables.names)
+    value = variables.aligned("upper", value, np.inf)
+    if isinstance(value, list | tuple) or getattr(value, "ndim", 0) == 1:
+        value = [np.inf if each is None else each for each in value]
+    upper = _floats("upper", value, variables)
+    require("upper", upper, upper >= 0, "a number of at least 0, or None for no bound", variables.name)
+    return upper
+
+
+def equalities(noun: str, variables: Items, **given: Any) -> tuple[Items, list[Floats]]:
+    """Matrices with a row an equality, and last a number for each. All may be None, for no equalities."""
+    absent = [argument for argument, value in given.items() if value is None]
+    if len(absent) == len(given):
+        given = dict.fromkeys(given, ())
+    elif absent:
+        raise InputError(f"{absent[0]}: expected it beside {', '.join(each for each in given if each not in absent)}")
+    *matrices, last = given
+    given |= {argument: _by_row(argument, given[argument]) for argument in matrices}
+    rows = Items.of(noun, **given)
+    REGIME_SIZE.check(len(rows.names), matrices[0])
+    arrays = []
+    for argument in matrices:
+        matrix = rows.aligned(argument, given[argument])
+        same_length(argument, matrix, len(rows.names), noun)
+        checked = [numbers(f"{argument}, {rows.name(at)}", row, variables, 0) for at, row in enumerate(matrix)]
+        arrays.append(np.array(checked).reshape(len(checked), len(variables.names)))
+    return rows, [*arrays, numbers(last, given[last], rows)]
+
+
+def _floats(argument: str, value: Any, items: Items) -> Floats:
+    if isinstance(value, list | tuple) or getattr(value, "ndim", 0) == 1:
+        same_length(argument, value, len(items.names), items.noun)
+    return floats(argument, value, 1, items.name)
+
+
+def _by_row(argument: str, value: Any) -> Any:
+    """A list or a dict of rows."""
+    if hasattr(value, "iterrows"):
+        rows, names = [row for _, row in value.iterrows()], names_of(value.index.to_series())
+        return rows if names is None else dict(zip(Items.called("row", argument, names).names, rows, strict=True))
+    if hasattr(value, "toarray"):
+        REGIME_SIZE.check(max(value.shape), argument)
+        value = value.toarray()
+    if isinstance(value, np.ndarray) and value.ndim:
+        return np.asarray(value)
+    if not isinstance(value, list | tuple | Mapping):
+        raise InputError(f"{argument}: expected a row of numbers for each equality, got {excerpt(value)}")
+    return value
