@@ -1,0 +1,1 @@
+"""A year's voyages for a fishing fleet."""
