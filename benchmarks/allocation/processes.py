@@ -51,7 +51,9 @@ def made_up_system(count: int, seed: int = 0, processes: int = 30, goods: int = 
     return {"regions": regions, "routes": routes, "shared": shared}
 
 
-def with_pulp(regions: dict[str, Region], routes: Any = (), shared: Any = None) -> tuple[float, dict, dict]:
+def with_pulp(
+    regions: dict[str, Region], routes: Any = (), shared: Any = None, solver: str = "simplex"
+) -> tuple[float, dict, dict]:
     """The cost, levels and prices of a made-up system, through PuLP and the same HiGHS."""
     import pulp
 
@@ -76,7 +78,7 @@ def with_pulp(regions: dict[str, Region], routes: Any = (), shared: Any = None) 
         capital = [(levels[place, name], amount) for place in counted for name, amount in counted[place].items()]
         model += pulp.LpAffineExpression(capital) <= shared["capital"]["max"]
         model += pulp.lpSum(levels[at] for at in range(len(routes))) <= shared["wagons"]["max"]
-    model.solve(pulp.HiGHS(msg=False, threads=1))
+    model.solve(pulp.HiGHS(msg=False, threads=1, solver=solver))
     prices = {key: row.pi for key, row in rows.items()}
     return model.objective.value(), {key: level.value() for key, level in levels.items()}, prices
 
@@ -85,11 +87,13 @@ def overhead() -> Iterator[Row]:
     """Models of 100,000 variables, from the user's dicts to a named answer."""
     import pulp
 
+    production_transport(**made_up_system(2))  # loads the modules
     one = made_up_region(np.random.default_rng(0), 100_000, 1_000, 100)
-    system = made_up_system(200, processes=470, goods=10)
+    system, easy = made_up_system(1_000, processes=85, goods=5), made_up_system(100, processes=985, goods=5)
     for name, ours, theirs in (
-        ("process_mix", partial(process_mix, **vars(one)), partial(with_pulp, {"": one})),
-        ("production_transport", partial(production_transport, **system), partial(with_pulp, **system)),
+        ("process_mix, 1,100 products", partial(process_mix, **vars(one)), partial(with_pulp, {"": one}, solver="ipm")),
+        ("production_transport, 1,000 regions", partial(production_transport, **system), partial(with_pulp, **system)),
+        ("production_transport, 100 regions", partial(production_transport, **easy), partial(with_pulp, **easy)),
     ):
         found, inside, around = _split_time(ours, Solver, "solve")
         (cost, *_), pulp_inside, pulp_around = _split_time(theirs, pulp.HiGHS, "callSolver")
@@ -108,7 +112,7 @@ def overhead() -> Iterator[Row]:
 def methods() -> Iterator[Row]:
     production_transport(**made_up_system(2), method="decompose")  # loads the modules
     for count in 10, 100, 1_000:
-        solve = partial(production_transport, **made_up_system(count))
+        solve = partial(production_transport, **made_up_system(count, goods=2))
         whole, whole_time = _timed(partial(solve, method="whole"))
         split, split_time = _timed(partial(solve, method="decompose"))
         yield {

@@ -15,7 +15,6 @@ from fastplan.allocation._processes import Positions
 
 BLOCK_PROCESSES = 1_000  # fixed, so that the answer is the same for any number of threads
 _GAIN = 1e-10  # the least that counts, as a share of the sums from which it is worked out
-_PRIMAL_SIMPLEX = 4  # new columns leave the basis feasible
 
 
 def decompose(program: Program, region: Positions, row_region: Positions, workers: int) -> tuple[Solution, Floats]:
@@ -79,7 +78,6 @@ class _Master:
         outcome = self._solver.solve()
         if outcome is not Outcome.OPTIMAL:
             raise NoOptimumError(outcome)
-        self._solver.set_options(simplex_strategy=_PRIMAL_SIMPLEX)
         return self._solver.solution()
 
     def values(self, found: Solution) -> Floats:

@@ -15,6 +15,8 @@ from fastplan.allocation._processes import ByName, Processes, Region
 
 __all__ = ["Mix", "process_mix"]
 
+INTERIOR_PRODUCTS = 1_000  # with so many, an interior point and a crossover beat the simplex method
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Mix(Frozen):
@@ -50,7 +52,7 @@ def process_mix(costs: ByName, yields: ByName, demand: ByName, *, capacity: ByNa
     if not len(processes.names):
         raise InputError("costs: expected at least one process")
     balances = Balances(processes)
-    found = balances.model.solve().solution()
+    found = balances.model.solve(solver="ipm" if len(balances.demand) >= INTERIOR_PRODUCTS else "simplex").solution()
     names, products = processes.names.tolist(), balances.products.tolist()
     return Mix(
         found.cost,

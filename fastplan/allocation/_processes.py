@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, count
+from operator import methodcaller
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -158,7 +159,7 @@ def _floats(argument: str, cells: list[Any], name: Naming) -> Floats:
 
 
 def _values(groups: Iterable[ByName]) -> list[Any]:
-    return [value for group in groups for value in group.values()]
+    return list(chain.from_iterable(map(methodcaller("values"), groups)))
 
 
 def _owners(groups: Sequence[ByName]) -> Positions:

@@ -7,7 +7,7 @@ from scipy.optimize import linprog
 
 from benchmarks.allocation.processes import made_up_region
 from fastplan import InfeasibleError, InputError
-from fastplan.allocation import process_mix
+from fastplan.allocation import _mix, process_mix
 
 ACID = {
     "costs": {"oxidation": 200, "joint": 330, "pyrolysis": 60, "ketene": 400},
@@ -20,6 +20,11 @@ ACID = {
     "demand": {"acid": 100, "anhydride": 50},
     "capacity": {"joint": (0, 60)},
 }
+
+
+@pytest.fixture(autouse=True, params=[0, 1_000], ids=["interior", "simplex"])
+def _either_solver(request, monkeypatch):
+    monkeypatch.setattr(_mix, "INTERIOR_PRODUCTS", request.param)
 
 
 def test_anhydride_takes_its_acid():
