@@ -1,5 +1,6 @@
 """The tables of feeds and limits, checked and turned into arrays."""
 
+import unicodedata
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +18,7 @@ from fastplan._core.wording import excerpt
 _FEEDS = Schema(("name", "cost"), ("groups", "supply"), {"feed": "name", "group": "groups"}, keeps_others=True)
 _LIMITS = Schema(("nutrient",), ("group", "min", "max", "share_of", "product"), {"minimum": "min", "maximum": "max"})
 _LARGEST = 1e15
+_TOTALS = {"total", "total:", "totals", "grand total", "sum", "итого", "итого:", "всего"}
 
 
 @dataclass(frozen=True)
@@ -50,13 +52,14 @@ def read_feed_tables(given_feeds: Any, given_limits: Any, encoding: str | None) 
             raise InputError(f"{table.source}: expected at least one {noun}")
 
     names = feeds.names("name", unique=True)
+    feeds.refuse(np.array([_folded(name) in _TOTALS for name in names]), "name", "a feed, not a row of totals")
     labels = {"nutrient": limits.names("nutrient")} | {
         key: limits.texts(key) for key in ("group", "share_of", "product")
     }
     products = list(dict.fromkeys(filter(None, labels["product"]))) or [""]
     MODEL_SIZE.check(len(limits) * max(len(feeds), len(products)), "limits times feeds or products")
     contents = _contents(feeds, limits, labels["nutrient"])
-    groups = _groups(feeds, names)
+    groups = _groups(feeds, names, {*labels["group"], *labels["share_of"]})
     counted = contents * _members(limits, "group", labels["group"], groups, len(feeds))
     base = contents * _members(limits, "share_of", labels["share_of"], groups | {"": []}, len(feeds))
     costs, supply = _amounts(feeds, "cost"), _amounts(feeds, "supply", np.inf)
@@ -95,14 +98,23 @@ def _contents(feeds: Table, limits: Table, nutrients: list[str]) -> Floats:
     return np.array([contents.get(key_of(nutrient), contents["amount"]) for nutrient in nutrients])
 
 
-def _groups(feeds: Table, names: list[str]) -> dict[str, list[int]]:
-    """The user's groups; and, where those leave the name free, each feed alone and "all"."""
+def _folded(name: str) -> str:
+    """A slip of case or form must not drop a feed from its group unseen."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".") or name
+
+
+def _groups(feeds: Table, names: list[str], asked: set[str]) -> dict[str, list[int]]:
+    """By the name that a limit uses: the feeds of that group, or else the feed of that name, or "all"."""
     groups: dict[str, list[int]] = {}
+    wanted = set(map(_folded, asked - {""}))
     for feed, text in enumerate(feeds.texts("groups")):
-        for group in filter(None, map(str.strip, text.split(";"))):
+        for group in filter(None, map(_folded, text.split(";"))):
             groups.setdefault(group, []).append(feed)
+            if group not in wanted and wanted.intersection(map(_folded, group.split(","))):
+                feeds.expected(feed, "groups", "groups split by ';'")
     everything = list(range(len(names)))
-    return {"all": everything} | {name: [feed] for feed, name in enumerate(names)} | groups | {"": everything}
+    known = {"all": everything} | {name: [feed] for feed, name in enumerate(names)} | groups
+    return known | {name: groups[_folded(name)] for name in asked if _folded(name) in groups} | {"": everything}
 
 
 def _members(limits: Table, column: str, asked: list[str], groups: dict[str, list[int]], count: int) -> Floats:

@@ -121,20 +121,20 @@ def _units(reach: Floats, start: Floats) -> Floats:
     usual = start.max() if start.max() > 1e-6 else 1.0
     guess = np.where(start > 0, np.maximum(start, 1e-3 * usual), usual)
     sizes = np.where((reach > 1e-9 * usual) & (reach <= 1e4 * usual), reach, guess)
-    units: Floats = 2 ** np.round(np.log2(sizes))
-    return units
+    return np.asarray(2 ** np.round(np.log2(sizes)), float)
 
 
 def _search(
     plant: Plant, reach: Floats, start: Floats, restarts: int, seed: int, workers: int, name: Callable[[int], str]
 ) -> tuple[Floats, float]:
     """The best regime found, and a bound on the gain."""
+    from fastplan.allocation._regime_blas import one_blas_thread
     from fastplan.allocation._regime_search import Search
 
     bound, hint = relaxed(plant._replace(upper=reach), [start])
     is_open = (reach >= 1e15) & (bound == np.inf)
     box = np.where(reach <= 1e4, reach, 4 * np.maximum(start, 1))
-    with Pool(workers) as pool:
+    with one_blas_thread(), Pool(workers) as pool:
         search = Search(plant._replace(upper=np.where(is_open, _ENDLESS, plant.upper)), pool.stop)
 
         def settled(x: Floats) -> Floats:

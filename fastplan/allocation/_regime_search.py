@@ -1,6 +1,7 @@
 """Local search over regimes. SLSQP proposes a point, and only what Newton's method makes feasible is taken."""
 
 import threading
+from typing import Any
 
 import numpy as np
 from scipy.optimize import Bounds, minimize
@@ -21,7 +22,7 @@ class Search:
 
     def is_better(self, x: Floats | None, than: Floats) -> bool:
         gain = self._plant.gain
-        return x is not None and bool(gain @ (x - than) > _BETTER * max(1, abs(gain @ than)))
+        return x is not None and bool(gain @ (x - than) > _BETTER * max(1.0, abs(float(gain @ than))))
 
     def climb(self, x: Floats, reach: float = np.inf) -> Floats | None:
         """A regime uphill from any point and within `reach` of it, if one is found."""
@@ -57,23 +58,26 @@ class Search:
         misses = np.maximum(-plant.residuals(x) @ slack, 0)
         cost = np.append(-plant.gain, np.full(len(misses), _PENALTY))
 
-        def poll(_: Floats) -> None:
+        options: Any = {"maxiter": 100 + 3 * count, "ftol": 1e-11}
+        equalities: Any = {
+            "type": "eq",
+            "fun": lambda v: plant.residuals(v[:count]) + slack @ v[count:],
+            "jac": lambda v: np.hstack([plant.jacobian(v[:count]), slack]),
+        }
+
+        def poll(_: Any) -> None:
             if self._stop.is_set():
                 raise StopIteration
 
         with np.errstate(all="ignore"):  # a wild step may overflow, and is then dropped
             found = minimize(
-                lambda v: float(cost @ v),
+                lambda v, *_, **__: float(cost @ v),
                 np.append(x, misses),
-                jac=lambda _: cost.copy(),
+                jac=lambda *_, **__: cost.copy(),
                 method="SLSQP",
                 bounds=Bounds(np.append(low, 0 * misses), np.append(high, misses + np.inf)),
-                constraints={
-                    "type": "eq",
-                    "fun": lambda v: plant.residuals(v[:count]) + slack @ v[count:],
-                    "jac": lambda v: np.hstack([plant.jacobian(v[:count]), slack]),
-                },
+                constraints=equalities,
                 callback=poll,
-                options={"maxiter": 100 + 3 * count, "ftol": 1e-11},
+                options=options,
             )
         return found.x[:count], bool(found.success)

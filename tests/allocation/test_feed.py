@@ -135,6 +135,11 @@ def test_an_exact_limit_on_a_trace_nutrient():
     assert (plan.cost, plan.prices[0], plan.binding) == (pytest.approx(20), pytest.approx(2e10), ("both",))
 
 
+def test_a_group_is_known_in_any_case():
+    plan = feed_plan(changed(FEEDS, 13, groups="Concentrates.;LEGUMES; "), LIMITS)
+    assert plan.cost == pytest.approx(79897.24, abs=0.01)
+
+
 def test_conflicts_are_named():
     with pytest.raises(InfeasibleError, match=r"clash: at least 1121.09 of 'units' from 'beet' .*5\); the supply of 9"):
         feed_plan(changed(FEEDS, 6, supply=9), LIMITS)
@@ -150,6 +155,8 @@ def test_conflicts_are_named():
         (FEEDS, changed(LIMITS, 7, max=40), "a fraction"),
         (changed(FEEDS, 0, suply=1), LIMITS, "did you mean 'supply'"),
         (changed(FEEDS, 0, name="oats"), LIMITS, "duplicate"),
+        (changed(FEEDS, 3, groups="concentrates, legumes"), LIMITS, "split by ';'"),
+        (changed(FEEDS, 13, name="Total"), LIMITS, "a row of totals"),
         ([], LIMITS, "at least one feed"),
         (FEEDS, None, "expected a table"),
     ],

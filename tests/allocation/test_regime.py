@@ -3,6 +3,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from fastplan import InputError
 from fastplan.allocation import optimize_regime
@@ -91,6 +92,14 @@ def test_feasible_and_the_same_for_any_workers(seed):
     assert squares @ one.x**2 + linear @ one.x == pytest.approx(-constant, abs=1e-9)
     assert 0 <= one.x.min() <= one.x.max() <= 2
     assert gain @ start < one.value <= one.bound
+
+
+def test_blas_gets_its_threads_back():
+    optimize_regime(**ARTICLE)
+    with threadpool_limits(2, "blas"):
+        before = threadpool_info()
+        optimize_regime(**ARTICLE)
+        assert threadpool_info() == before
 
 
 def test_names():
