@@ -65,15 +65,15 @@ class Search:
             "jac": lambda v: np.hstack([plant.jacobian(v[:count]), slack]),
         }
 
-        def poll(_: Any) -> None:
+        def poll(xk: Any) -> None:
             if self._stop.is_set():
                 raise StopIteration
 
         with np.errstate(all="ignore"):  # a wild step may overflow, and is then dropped
             found = minimize(
-                lambda v, *_, **__: float(cost @ v),
+                lambda v: float(cost @ v),
                 np.append(x, misses),
-                jac=lambda *_, **__: cost.copy(),
+                jac=lambda _: cost.copy(),
                 method="SLSQP",
                 bounds=Bounds(np.append(low, 0 * misses), np.append(high, misses + np.inf)),
                 constraints=equalities,
