@@ -280,3 +280,11 @@ def test_no_time_and_no_fish_still_give_a_plan():
     assert (plan.catch, plan.voyages, plan.status) == (0, [], "optimal")
     problem = made_up_fleet(8, 3, 2) | {"targets": {}}
     Rules(problem).replay(deploy_fleet(**problem, time_limit=0))
+
+
+def test_a_named_encoding(tmp_path):
+    (path := tmp_path / "vessels.csv").write_text("vessel\n海丸\n", "cp932")
+    assert deploy_fleet(**simple(vessels=path), encoding="cp932").vessel_names == ("海丸",)
+    for junk in "?", -1, [[1]]:
+        with pytest.raises(InputError, match="encoding"):
+            deploy_fleet(**simple(vessels=path), encoding=junk)

@@ -35,6 +35,7 @@ def deploy_fleet(
     month_days: Any = None,
     gap: float = 0.01,
     time_limit: float | None = 60,
+    encoding: str | None = None,
 ) -> Deployment:
     """The voyages with the largest catch that keep every cap and target, and a bound on the catch of any plan.
 
@@ -59,7 +60,7 @@ def deploy_fleet(
         raise InputError(f"gap: expected a share under 1, such as 0.01 for 1%, got {gap:g}")
     tables = {"vessels": vessels, "grounds": grounds, "catch_rates": catch_rates}
     tables |= {"targets": targets, "caps": caps, "closed": closed, "bans": bans}
-    demands = Demands(Network(fleet_of(tables, month_days, service_days, docks)))
+    demands = Demands(Network(fleet_of(tables, month_days, service_days, docks, encoding)))
     return _deployment(demands, search(demands, gap, deadline))
 
 

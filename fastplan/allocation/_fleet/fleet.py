@@ -72,11 +72,13 @@ class Fleet:
         return days.clip(0)
 
 
-def fleet_of(given: dict[str, Any], month_days: Any, service_days: Any, docks: Any) -> Fleet:
+def fleet_of(
+    given: dict[str, Any], month_days: Any, service_days: Any, docks: Any, encoding: str | None = None
+) -> Fleet:
     month_starts = _month_starts(month_days)
     days, months = int(month_starts[-1]), len(month_starts) - 1
     FLEET_DAYS.check(service := whole_number("service_days", service_days), "service_days")
-    tables = _tables(given)
+    tables = _tables(given, encoding)
     vessels, grounds, catch_rates = (tables[name] for name in _REQUIRED)
     names = {
         "vessel": vessels.names("vessel", unique=True),
@@ -130,7 +132,7 @@ def fleet_of(given: dict[str, Any], month_days: Any, service_days: Any, docks: A
     )
 
 
-def _tables(given: dict[str, Any]) -> dict[str, Table]:
+def _tables(given: dict[str, Any], encoding: str | None) -> dict[str, Table]:
     given = {name: value for name, value in given.items() if value is not None}
     targets = given.get("targets")
     if targets is not None and names_of(targets) is not None:
@@ -139,7 +141,7 @@ def _tables(given: dict[str, Any]) -> dict[str, Table]:
         )
         if not is_table:
             given["targets"] = [{"species": name, "least": least} for name, least in targets.items()]
-    tables, _ = load_tables(given_tables(given, None), _SCHEMAS, _REQUIRED, "deploy_fleet")
+    tables, _ = load_tables(given_tables(given, encoding), _SCHEMAS, _REQUIRED, "deploy_fleet")
     for name, table in tables.items():
         table.settle_decimal_mark(column for column in _SCHEMAS[name].columns if column not in _NAMES)
     return tables
