@@ -65,12 +65,12 @@ class Search:
             "jac": lambda v: np.hstack([plant.jacobian(v[:count]), slack]),
         }
 
-        def poll(xk: Any) -> None:
+        def poll(_: Floats) -> None:
             if self._stop.is_set():
                 raise StopIteration
 
         with np.errstate(all="ignore"):  # a wild step may overflow, and is then dropped
-            found = minimize(
+            found = minimize(  # type: ignore[call-overload]
                 lambda v: float(cost @ v),
                 np.append(x, misses),
                 jac=lambda _: cost.copy(),
