@@ -89,10 +89,10 @@ def overhead() -> Iterator[Row]:
 
     production_transport(**made_up_system(2))  # loads the modules
     one = made_up_region(np.random.default_rng(0), 100_000, 1_000, 100)
-    system, easy = made_up_system(1_000, processes=85, goods=5), made_up_system(100, processes=985, goods=5)
+    system, easy = made_up_system(400, processes=235, goods=5), made_up_system(100, processes=985, goods=5)
     for name, ours, theirs in (
         ("process_mix, 1,100 products", partial(process_mix, **vars(one)), partial(with_pulp, {"": one}, solver="ipm")),
-        ("production_transport, 1,000 regions", partial(production_transport, **system), partial(with_pulp, **system)),
+        ("production_transport, 400 regions", partial(production_transport, **system), partial(with_pulp, **system)),
         ("production_transport, 100 regions", partial(production_transport, **easy), partial(with_pulp, **easy)),
     ):
         found, inside, around = _split_time(ours, Solver, "solve")

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 __all__ = ["production_transport"]
 
-_FASTER = "whole"  # at every size in benchmarks/allocation/processes.py
+_FASTER = "whole"  # decomposition at best draws level: see benchmarks/allocation/processes.py
 
 
 def production_transport(
