@@ -1,5 +1,6 @@
 """Every kernel and every study. The agreement tests, the timed suite and docs/performance.md all come from here."""
 
+from benchmarks.allocation import fleet, processes
 from benchmarks.codec import cases as codec_cases
 from benchmarks.codec import sizes
 from benchmarks.dp import exact, grid
@@ -25,6 +26,7 @@ _SUITES = (
     furnace_cases,
     stats_cases,
     production_cases,
+    fleet,
 )
 CASES = {case.name: case for suite in _SUITES for case in suite.CASES}
 MODULES = list(dict.fromkeys(name.partition(".")[0] for name in CASES))
@@ -47,4 +49,7 @@ STUDIES = {
     "furnace-peer": furnace_studies.against_cp_sat,
     "production-growth": production_cases.growth,
     "production-loading": loading.against_highs,
+    "allocation-overhead": processes.overhead,
+    "allocation-methods": processes.methods,
+    "allocation-fleet": fleet.gaps,
 }

@@ -10,11 +10,11 @@ import numpy as np
 from fastplan._core.arrays import objects, require
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats, Frozen
+from fastplan._core.limits import REGIME_SIZE, RESTARTS
 from fastplan._core.named import Items
 from fastplan._core.options import whole_number
 from fastplan._core.seeds import Rng, seed_of, stream
 from fastplan._core.workers import Pool, worker_count
-from fastplan.allocation._limits_regime import REGIME_SIZE, RESTARTS
 from fastplan.allocation._regime_bound import relaxed
 from fastplan.allocation._regime_input import equalities, numbers, upper_bounds
 from fastplan.allocation._regime_plant import Plant

@@ -9,9 +9,9 @@ import numpy as np
 from fastplan._core.arrays import floats, require, same_length
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats
+from fastplan._core.limits import REGIME_SIZE
 from fastplan._core.named import Items, names_of
 from fastplan._core.wording import excerpt
-from fastplan.allocation._limits_regime import REGIME_SIZE
 
 _LARGEST = 1e15
 

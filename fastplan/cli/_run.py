@@ -74,14 +74,20 @@ def _solved(file: str, output: str | None, **options: Any) -> Answer:
 
 
 def _describe(answer: Answer) -> None:
+    tables = answer.tables
+    columns = tables.get("table", ())
     figures = {name: _shown(value) for name, value in answer.figures.items() if value is not None}
-    names = {name: each for name in ("binding", "path", "excluded_rows") if (each := getattr(answer.result, name, ()))}
+    names = {
+        name: each
+        for name in ("binding", "path", "excluded_rows")
+        if name not in columns and (each := getattr(answer.result, name, ()))
+    }
     figures |= {
         name: ", ".join(map(str, each[:_MOST_NAMES])) + " ..." * (len(each) > _MOST_NAMES)
         for name, each in names.items()
     }
     say_facts({"solver": answer.solver} | {name.replace("_", " "): text for name, text in figures.items()})
-    for table in answer.tables.values():
+    for table in tables.values():
         count = max(map(len, table.values()), default=0)
         rows = [{name: _shown(cells[at]) for name, cells in table.items()} for at in range(min(count, _MOST_ROWS))]
         say("")

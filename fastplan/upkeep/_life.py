@@ -11,9 +11,9 @@ import numpy as np
 from fastplan._core.arrays import amounts, floats, require
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats, Frozen, Ticks
+from fastplan._core.limits import LIFE_INTERVALS
 from fastplan._core.wording import counted, plain
 from fastplan.upkeep._life_records import Records, read_records
-from fastplan.upkeep._limits_reliability import LIFE_INTERVALS
 from fastplan.upkeep._ranges import AMOUNT, CHANCE, POSITIVE
 
 __all__ = ["LifeTable", "life_table"]

@@ -8,10 +8,10 @@ import numpy as np
 from fastplan._core.arrays import floats, require
 from fastplan._core.errors import InputError, suggestion
 from fastplan._core.frozen import Floats
+from fastplan._core.limits import LIFE_UNITS
 from fastplan._core.tables import Schema, Table, read_table
 from fastplan._core.tables.cells import is_empty, text_of
 from fastplan._core.wording import excerpt
-from fastplan.upkeep._limits_reliability import LIFE_UNITS
 from fastplan.upkeep._ranges import AMOUNT, COUNT
 
 _SCHEMA = Schema(

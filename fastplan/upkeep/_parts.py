@@ -9,10 +9,10 @@ import numpy as np
 
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats, Frozen
+from fastplan._core.limits import MACHINE_PARTS
 from fastplan._core.tables import Schema, Table, read_table
 from fastplan._core.tables.cells import is_empty
 from fastplan._core.tables.schema import key_of
-from fastplan.upkeep._limits_reliability import MACHINE_PARTS
 from fastplan.upkeep._ranges import AMOUNT, CHANCE, EXPONENT, POSITIVE
 
 _SCHEMA = Schema(

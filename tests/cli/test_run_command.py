@@ -143,10 +143,15 @@ def test_the_stored_problem_gives_the_stored_result():
         ({"solver": "stats.max_skew"}, 2, "missing argument: kurtosis"),
         ({"solver": "furnace.evenness", "taps": "absent.csv"}, 2, "absent.csv"),
         ({"solver": "furnace.evenness", "taps": "bare.csv"}, 2, "expected a header"),
+        (
+            {"solver": "furnace.evenness", "taps": "summed.csv"},
+            2,
+            "row 4, column heat: expected a name, and no row of totals",
+        ),
         ({"solver": "dp.choose_capacity", "volumes": [1], "costs": [1], "demand": 2}, 1, "demand"),
     ],
 )
 def test_refusals(problem, content, status, message):
-    result = run(problem(content, bare="10\n20\n40\n"))
+    result = run(problem(content, bare="10\n20\n40\n", summed="minute,heat\n10,a\n20,b\n30,Total\n"))
     assert (result.exit_code, result.stdout) == (status, "")
     assert message in result.stderr

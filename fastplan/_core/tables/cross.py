@@ -1,13 +1,15 @@
-"""Tables whose columns have the user's own names: a first column of names, and then numbers."""
+"""Tables whose columns have the user's own names: a column of names, and columns of numbers."""
 
 import math
 from collections.abc import Sequence
+
+import numpy as np
 
 from fastplan._core.errors import InputError
 from fastplan._core.files import FilePath
 from fastplan._core.tables.cells import is_empty, text_of
 from fastplan._core.tables.numbers import number_of
-from fastplan._core.tables.schema import Schema, key_of
+from fastplan._core.tables.schema import Schema, is_total, key_of
 from fastplan._core.tables.sources import read_table
 from fastplan._core.tables.table import Table
 from fastplan._core.wording import excerpt
@@ -37,7 +39,7 @@ class _AnyColumns(Schema):
 def read_column(path: FilePath, name: str) -> dict[str, float] | list[float]:
     """The column called `name`, or else the only one beside the names. It is by name unless it comes first."""
     table = _read(path, name)
-    first, *others = table.columns
+    first, *others = _names_first(table)
     wanted = [column for column in table.columns if _stem(column) == _stem(name)] or others or [first]
     if len(wanted) > 1:
         raise InputError(f"{table.source}: expected a column called {name}, or just one beside the names")
@@ -45,7 +47,7 @@ def read_column(path: FilePath, name: str) -> dict[str, float] | list[float]:
         raise InputError(f"{table.source}: expected a header that names the columns, got the number {wanted[0]}")
     table.settle_decimal_mark(wanted)
     numbers = table.numbers(wanted[0]).tolist()
-    names = None if wanted[0] == first else table.names(first, unique=True)
+    names = None if wanted[0] == first else _names(table, first)
     table.problems.refuse_if_any()
     return numbers if names is None else dict(zip(names, numbers, strict=True))
 
@@ -53,11 +55,11 @@ def read_column(path: FilePath, name: str) -> dict[str, float] | list[float]:
 def read_cross(path: FilePath, name: str) -> dict[str, dict[str, float]]:
     """By the row's name, and then by the column's. Empty cells are left out."""
     table = _read(path, name)
-    first, *others = table.columns
+    first, *others = _names_first(table)
     if not others:
         raise InputError(f"{table.source}: expected a column of names and then columns of numbers")
     table.settle_decimal_mark(others)
-    rows, columns = table.names(first, unique=True), {each: table.numbers(each, math.inf).tolist() for each in others}
+    rows, columns = _names(table, first), {each: table.numbers(each, math.inf).tolist() for each in others}
     table.problems.refuse_if_any()
     return {
         row: {each: cells[at] for each, cells in columns.items() if cells[at] < math.inf} for at, row in enumerate(rows)
@@ -71,7 +73,25 @@ def _read(path: FilePath, name: str) -> Table:
     return table
 
 
-def _is_number(text: str) -> bool:
+def _names_first(table: Table) -> list[str]:
+    """The names are in the first column that has only words, or else in the first. Empty columns and totals go."""
+    columns = [name for name, cells in table.columns.items() if name != _CORNER or not all(map(is_empty, cells))]
+    wordy = (
+        name
+        for name in columns
+        if all(isinstance(cell, str) and cell and not _is_number(cell) for cell in table.columns[name])
+    )
+    first = columns[0] if not all(map(_is_number, table.columns[columns[0]])) else next(wordy, columns[0])
+    return [first, *(name for name in columns if name != first and not (is_total(name) and len(columns) > 2))]
+
+
+def _names(table: Table, column: str) -> list[str]:
+    names = table.names(column, unique=True)
+    table.refuse(np.array(list(map(is_total, names))), column, "a name, and no row of totals")
+    return names
+
+
+def _is_number(text: object) -> bool:
     return math.isfinite(number_of(text, ".", None)) or math.isfinite(number_of(text, ",", None))
 
 

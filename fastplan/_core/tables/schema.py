@@ -17,6 +17,11 @@ def key_of(name: object) -> str:
     return _FILLER.sub("", name).casefold() if isinstance(name, str) else ""
 
 
+def is_total(name: object) -> bool:
+    """Whether a row or column of this name sums the others."""
+    return key_of(name) in ("total", "totals", "grandtotal", "sum", "итого", "всего")
+
+
 def misspelling(name: str, found: Iterable[object]) -> str | None:
     """The found name that is a slip of the hand away from this one, if there is one."""
     from difflib import SequenceMatcher

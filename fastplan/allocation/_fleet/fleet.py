@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats, Ticks
+from fastplan._core.limits import FLEET_CELLS, FLEET_DAYS
 from fastplan._core.named import names_of
 from fastplan._core.options import whole_number
 from fastplan._core.tables import Schema, Table
 from fastplan._core.tables.cells import is_empty
 from fastplan._core.tables.sources import given_tables, load_tables
 from fastplan._core.wording import excerpt
-from fastplan.allocation._limits_fleet import FLEET_CELLS, FLEET_DAYS
 
 YEAR = 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31
 

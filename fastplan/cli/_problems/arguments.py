@@ -137,4 +137,14 @@ def regions(name: str, value: Any, context: Context) -> Any:
     return {key: built(f"{name}, {excerpt(key)}", each, context, make, **PROCESSES) for key, each in value.items()}
 
 
+def shared(name: str, value: Any, context: Context) -> Any:
+    """Limits by name, each of which may have a table of `shipments`."""
+
+    def located(limit: Any) -> Any:
+        has_table = isinstance(limit, dict) and "shipments" in limit
+        return limit | {"shipments": table(name, limit["shipments"], context)} if has_table else limit
+
+    return {key: located(limit) for key, limit in value.items()} if isinstance(value, dict) else value
+
+
 PROCESSES: dict[str, Kind] = {"costs": named, "yields": cross, "demand": named, "capacity": ranges}

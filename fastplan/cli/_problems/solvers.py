@@ -20,6 +20,7 @@ from fastplan.cli._problems.arguments import (
     network,
     regions,
     schedule,
+    shared,
     shop,
     table,
 )
@@ -67,8 +68,14 @@ SOLVERS: dict[str, dict[str, Kind]] = {
     "production.fewest_workers": {"rates": cross, "plan": named},
     "production.schedule_line": _all(named, "times values stations"),
     "allocation.process_mix": PROCESSES,
-    "allocation.production_transport": {"regions": regions, "routes": table},
+    "allocation.production_transport": {"regions": regions, "routes": table, "shared": shared},
     "allocation.feed_plan": _all(table, "feeds limits"),
+    "allocation.deploy_fleet": _all(table, "vessels grounds catch_rates targets caps closed bans"),
+    "allocation.optimize_regime": _all(listed, "gain upper start"),
+    "upkeep.life_table": {"records": table, "running": listed},
+    "upkeep.reliability_cost": {"parts": table} | _all(named, "target_rate target_survival"),
+    "upkeep.optimal_reliability": {"parts": table},
+    "upkeep.roadway_labour": {"variants": table},
 }
 
 

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from fastplan._core.errors import InputError, suggestion
+from fastplan._core.limits import ROADWAY_VARIANTS
 from fastplan._core.tables import Schema, read_table
 from fastplan._core.tables.cells import is_empty
 from fastplan._core.tables.numbers import number_of
 from fastplan._core.wording import excerpt
-from fastplan.upkeep._limits_roadways import ROADWAY_VARIANTS
 from fastplan.upkeep._roadways.layouts import LAYOUTS, Layout, layout_of, shown
 from fastplan.upkeep._roadways.mine import ROCK_FACTORS, Mine
 
