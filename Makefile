@@ -4,7 +4,7 @@ KERNELS := $(shell find kernels -name '*.pyx' -o -name '*.pxd')
 INSTALL := $(BIN)/pip install -q --disable-pip-version-check
 LINKS := build/links
 
-.PHONY: build demo test test-checked lint bench bench-docs clean
+.PHONY: build demo test test-checked lint bench bench-check bench-small bench-docs clean
 
 build: .venv/built
 
@@ -13,13 +13,13 @@ demo: build
 	$(BIN)/fastplan check examples/machining_bay.xlsx build/plan.xlsx
 
 test: build .venv/extra-test
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
 # The tests again, on kernels that check every array index. The next `make build` brings the fast ones back.
 test-checked: build .venv/extra-test
 	rm .venv/built
 	FASTPLAN_BOUNDS_CHECKS=1 $(BIN)/python setup.py -q build_ext --inplace --force
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
 # mypy and import-linter find fastplan._kernels only under that name, so they get a tree of links.
 lint: build .venv/extra-lint
@@ -31,7 +31,13 @@ lint: build .venv/extra-lint
 	cd $(LINKS) && $(CURDIR)/$(BIN)/lint-imports --no-logo $(CURDIR)/pyproject.toml
 
 bench: build .venv/extra-bench
-	$(BIN)/python -m pytest -q benchmarks
+	$(BIN)/python -m benchmarks --save build/benchmarks.json
+
+bench-check: build
+	$(BIN)/python -m benchmarks.check
+
+bench-small: build .venv/extra-bench
+	$(BIN)/pytest -q benchmarks --small --benchmark-disable
 
 bench-docs: build .venv/extra-bench
 	$(BIN)/python -m benchmarks --write

@@ -1,35 +1,38 @@
-"""A module's kernel table: one run of the pytest-benchmark suite, as ratios."""
+"""The kernel tables: one run of the pytest-benchmark suite, as ratios."""
 
 import json
 import subprocess
 import sys
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
-from benchmarks.registry import CASES
+from benchmarks import results
 from benchmarks.tables import Row, duration
 
 
 def ratios(module: str) -> Iterator[Row]:
-    seconds = _least_seconds(module)
-    for name, case in CASES.items():
-        if not name.startswith(f"{module}."):
-            continue
-        kernel = seconds[name, "kernel"]
+    for name, entry in measured(f"{module}.").items():
+        peers = dict(entry["ratios"])
+        reference = peers.pop("reference", None)
         yield {
             "kernel": name,
-            "work": case.work,
-            "time": duration(kernel),
-            "reference ÷ kernel": f"{seconds[name, 'reference'] / kernel:,.0f}" if case.reference else "",
-            "peer ÷ kernel": ", ".join(f"{peer} {seconds[name, peer] / kernel:,.1f}" for peer in case.peers),
+            "work": entry["work"],
+            "time": duration(1 / entry["per_second"]),
+            "reference ÷ kernel": f"{reference:,.0f}" if reference else "",
+            "peer ÷ kernel": ", ".join(f"{peer} {ratio:,.1f}" for peer, ratio in peers.items()),
         }
 
 
-def _least_seconds(module: str) -> dict[tuple[str, str], float]:
+def measured(prefix: str = "") -> dict[str, dict[str, Any]]:
     with TemporaryDirectory() as folder:
-        results = Path(folder, "results.json")
-        options = ["-q", f"-k={module}.", "--benchmark-columns=min,median", f"--benchmark-json={results}"]
+        report = Path(folder, "report.json")
+        options = ["-q", f"-k={prefix}", "--benchmark-columns=min,median", f"--benchmark-json={report}"]
         subprocess.run([sys.executable, "-m", "pytest", Path(__file__).parent, *options], check=True, stdout=sys.stderr)
-        runs = json.loads(results.read_text())["benchmarks"]
-    return {(run["params"]["name"], run["params"]["contender"]): run["stats"]["min"] for run in runs}
+        runs = json.loads(report.read_text())["benchmarks"]
+    seconds: dict[str, dict[str, float]] = defaultdict(dict)
+    for run in runs:
+        seconds[run["params"]["name"]][run["params"]["contender"]] = run["stats"]["min"]
+    return {name: results.kernel_entry(name, times) for name, times in seconds.items()}

@@ -1,5 +1,6 @@
 """Every kernel and every study. The agreement tests, the timed suite and docs/performance.md all come from here."""
 
+from benchmarks import batches
 from benchmarks.allocation import fleet, processes
 from benchmarks.codec import cases as codec_cases
 from benchmarks.codec import sizes
@@ -52,4 +53,6 @@ STUDIES = {
     "allocation-overhead": processes.overhead,
     "allocation-methods": processes.methods,
     "allocation-fleet": fleet.gaps,
+    "batch-cores": batches.cores,
+    "batch-memory": batches.memory,
 }

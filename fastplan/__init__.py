@@ -8,13 +8,28 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from fastplan._core.errors import FastplanError, InfeasibleError, InputError
 
 if _TYPE_CHECKING:
-    from fastplan import allocation, codec, dp, furnace, linalg, network, norms, plot, production, shop, stats, upkeep
+    from fastplan import (
+        allocation,
+        batch,
+        codec,
+        dp,
+        furnace,
+        linalg,
+        network,
+        norms,
+        plot,
+        production,
+        shop,
+        stats,
+        upkeep,
+    )
 
 __all__ = [
     "FastplanError",
     "InfeasibleError",
     "InputError",
     "allocation",
+    "batch",
     "codec",
     "dp",
     "furnace",

@@ -37,5 +37,10 @@ def stream(seed: int, *piece: int) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=piece))
 
 
+def item_seed(seed: int, item: int) -> int:
+    """The seed of a whole call within a batch."""
+    return int(stream(seed, item).integers(_EXACT_IN_JSON))
+
+
 def kernel_seed(random: np.random.Generator) -> int:
     return int(random.integers(2**63))

@@ -11,7 +11,7 @@ from fastplan.cli._output import Status, complain
 
 __all__ = ["main"]
 
-_COMMANDS = ("shop", "check", "capacity", "simulate", "network", "run")
+_COMMANDS = ("shop", "check", "capacity", "simulate", "network", "run", "batch")
 
 
 class _Commands(click.Group):
@@ -41,5 +41,6 @@ class _Commands(click.Group):
 def main() -> None:
     """Schedule machine shops and projects, and run planning models.
 
-    The exit status is 0 for success, 1 for a violation or an infeasible problem, and 2 for bad input.
+    The exit status is 0 for success, 1 for a violation, an infeasible problem or a failed item of a batch,
+    and 2 for bad input.
     """

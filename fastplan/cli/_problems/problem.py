@@ -38,6 +38,11 @@ class Problem:
         check_names(f"{source}, {solver}", arguments, function_of(solver))
         return cls(source, solver, arguments)
 
+    @property
+    def file_arguments(self) -> dict[str, Any]:
+        """Those that may be, or may hold, paths."""
+        return {name: value for name, value in self.arguments.items() if name in SOLVERS[self.solver]}
+
     def beside(self, path: str) -> str:
         return os.path.join(os.path.dirname(self.source), path)
 

@@ -1,0 +1,5 @@
+"""`fastplan batch`."""
+
+from fastplan.cli._batch.command import command
+
+__all__ = ["command"]
