@@ -1,4 +1,4 @@
-"""python -m benchmarks.check: compares each kernel's ratio to its reference, and each search's quality, with a baseline.
+"""Compares each kernel's ratio to its reference, and each search's quality, with a baseline.
 
 A ratio comes from processor time on one worker, with the kernel timed just before and just after its reference. So a
 faster, slower or busier machine moves both sides alike.

@@ -16,7 +16,7 @@ FORMAT = "fastplan.benchmarks/1"
 
 
 def kernel_entry(name: str, seconds: Mapping[str, float]) -> dict[str, Any]:
-    """From each contender's time. Throughput counts the stated work, and a ratio is a rival's time over the kernel's."""
+    """Throughput counts the stated work, and a ratio is a rival's time over the kernel's."""
     kernel = seconds["kernel"]
     ratios = {rival: float(f"{time / kernel:.4g}") for rival, time in seconds.items() if rival != "kernel"}
     return {"work": CASES[name].work, "per_second": float(f"{1 / kernel:.4g}"), "ratios": ratios}

@@ -1,6 +1,6 @@
 """Keeps a bounded number of items in flight."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from concurrent.futures import BrokenExecutor, Future
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -12,7 +12,7 @@ from fastplan.batch._places import Place, outcome_of
 _AHEAD = 3  # items for each slot, so that no worker waits for the next
 
 
-def outcomes(items: Iterator[Item], place: Place) -> Iterator[Outcome]:
+def outcomes(items: Iterator[Item], place: Place) -> Generator[Outcome, None, None]:
     """As they come. When a worker dies, each item that was in flight runs alone, so that only the culprit fails."""
     suspects: list[Item] = []
     try:

@@ -30,7 +30,7 @@ def _all(kind: Kind, names: str) -> dict[str, Kind]:
     return dict.fromkeys(names.split(), kind)
 
 
-_LOG = {"durations": table, "coefficients": named, "corrections": named}
+_LOG = _all(table, "durations") | _all(named, "coefficients corrections")
 
 SOLVERS: dict[str, dict[str, Kind]] = {
     "shop.solve": {"shop": shop, "initial": schedule},
