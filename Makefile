@@ -4,7 +4,7 @@ KERNELS := $(shell find kernels -name '*.pyx' -o -name '*.pxd')
 INSTALL := $(BIN)/pip install -q --disable-pip-version-check
 LINKS := build/links
 
-.PHONY: build demo test test-checked lint bench bench-check bench-small bench-docs clean
+.PHONY: build demo test test-checked test-packages fuzz lint bench bench-check bench-small bench-docs clean
 
 build: .venv/built
 
@@ -20,6 +20,12 @@ test-checked: build .venv/extra-test
 	rm .venv/built
 	FASTPLAN_BOUNDS_CHECKS=1 $(BIN)/python setup.py -q build_ext --inplace --force
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+
+test-packages:
+	PYTHON=$(PYTHON) .ci/packages
+
+fuzz: build .venv/extra-test
+	$(BIN)/python -m tests.fuzz
 
 # mypy and import-linter find fastplan._kernels only under that name, so they get a tree of links.
 lint: build .venv/extra-lint

@@ -1,4 +1,7 @@
-"""Compiles the kernels. FASTPLAN_BOUNDS_CHECKS=1 turns on a check of every array index."""
+"""Compiles the kernels.
+
+FASTPLAN_BOUNDS_CHECKS=1 turns on a check of every array index. FASTPLAN_UNOPTIMISED=1 gives slow kernels, sooner.
+"""
 
 import os
 import shutil
@@ -10,9 +13,10 @@ from setuptools import Extension, find_packages, setup
 
 KERNELS = Path("kernels")
 CHECKED = os.environ.get("FASTPLAN_BOUNDS_CHECKS") == "1"
+LEVEL = "-O0" if os.environ.get("FASTPLAN_UNOPTIMISED") == "1" else "-O3"
 BUILD = Path("build", "checked" if CHECKED else "fast")
 # No fused multiply-add, so that a seed gives the same result on every processor.
-FLAGS = [] if sys.platform == "win32" else ["-O3", "-g0", "-ffp-contract=off"]
+FLAGS = [] if sys.platform == "win32" else [LEVEL, "-g0", "-ffp-contract=off"]
 
 
 def stage_headers() -> str:
