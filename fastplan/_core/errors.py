@@ -15,10 +15,10 @@ class InfeasibleError(FastplanError):
     """The input is well formed, but its demands clash. The message names them."""
 
 
-def suggestion(word: object, known: Iterable[str]) -> str:
+def suggestion(word: object, known: Iterable[object]) -> str:
     """The end of a message that offers the nearest known name, or "" if none is near."""
     from difflib import get_close_matches
 
-    spellings = {name.casefold(): name for name in known}
+    spellings = {name.casefold(): name for name in known if isinstance(name, str)}
     nearest = get_close_matches(str(word).casefold(), spellings, n=1)
     return f" (did you mean {spellings[nearest[0]]!r}?)" if nearest else ""

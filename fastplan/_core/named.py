@@ -1,26 +1,28 @@
 """Lists of numbers that may carry the user's names: as dicts, or as pandas Series."""
 
-from collections.abc import Hashable, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fastplan._core import limits
-from fastplan._core.arrays import amounts, objects, same_length
+from fastplan._core.arrays import amounts, floats, objects, same_length
 from fastplan._core.errors import InputError, suggestion
 from fastplan._core.frozen import Floats
 from fastplan._core.wording import excerpt
 
 
-class Items(NamedTuple):
+@dataclass(frozen=True)
+class Items:
     """Products, periods and the like. Without names they are known by their positions, from 0."""
 
     noun: str
     names: Sequence[Hashable]
 
     @classmethod
-    def of(cls, noun: str, **given: Any) -> "Items":
+    def of(cls, noun: str, **given: Any) -> Self:
         """Named by the first of these arguments that has names, and else as many as the first has."""
         for argument, value in given.items():
             if (names := names_of(value)) is not None:
@@ -31,7 +33,7 @@ class Items(NamedTuple):
         return cls(noun, range(len(value)))
 
     @classmethod
-    def called(cls, noun: str, argument: str, names: Sequence[Hashable]) -> "Items":
+    def called(cls, noun: str, argument: str, names: Sequence[Hashable]) -> Self:
         if len(set(names)) < len(names):
             seen: set[Hashable] = set()
             for name in names:
@@ -57,8 +59,7 @@ class Items(NamedTuple):
         given, known = dict(zip(self.called(self.noun, argument, names).names, values, strict=True)), set(self.names)
         for name in names:
             if name not in known:
-                hint = suggestion(name, (each for each in self.names if isinstance(each, str)))
-                raise InputError(f"{argument}: unknown {self.noun} {excerpt(name)}{hint}")
+                raise unknown(argument, self.noun, name, self.names)
         for at, name in enumerate(self.names if default is None else ()):
             if name not in given:
                 raise InputError(f"{argument}: there is none for {self.name(at)}")
@@ -66,10 +67,20 @@ class Items(NamedTuple):
 
     def amounts(self, argument: str, value: Any, default: float | None = None) -> Floats:
         """A finite number of at least 0 for each item."""
-        value = self.aligned(argument, value, default)
+        return amounts(argument, self._one_each(argument, self.aligned(argument, value, default)), 1, self.name)
+
+    def floats(self, argument: str, value: Any, default: float | None = None) -> Floats:
+        """A number for each item. It may be NaN or infinite."""
+        return floats(argument, self._one_each(argument, self.aligned(argument, value, default)), 1, self.name)
+
+    def _one_each(self, argument: str, value: Any) -> Any:
         if isinstance(value, list | tuple) or getattr(value, "ndim", 0) == 1:
             same_length(argument, value, len(self.names), self.noun)
-        return amounts(argument, value, 1, self.name)
+        return value
+
+
+def unknown(argument: str, noun: str, name: object, known: Iterable[object]) -> InputError:
+    return InputError(f"{argument}: unknown {noun} {excerpt(name)}{suggestion(name, known)}")
 
 
 def names_of(value: Any) -> list[Hashable] | None:
@@ -77,9 +88,16 @@ def names_of(value: Any) -> list[Hashable] | None:
     if isinstance(value, Mapping):
         return list(value)
     if hasattr(value, "to_numpy") and hasattr(value, "index") and getattr(value, "ndim", 0) == 1:
-        names = list(value.index)
-        return None if names == list(range(len(names))) else names
+        return _labels(value.index)
     return None
+
+
+def frame_rows(argument: str, value: Any, noun: str) -> Any:
+    """A DataFrame as a dict of its rows, or as a list if its index only counts them. All else stays as it is."""
+    if not hasattr(value, "iterrows"):
+        return value
+    rows, names = [row for _, row in value.iterrows()], _labels(value.index)
+    return rows if names is None else dict(zip(Items.called(noun, argument, names).names, rows, strict=True))
 
 
 def named_matrix(argument: str, value: Any, row_noun: str, column_noun: str) -> tuple[Items, Items, Floats]:

@@ -17,12 +17,16 @@ def whole_number(name: str, value: object, least: int = 0) -> int:
     return int(value)
 
 
-def amount(name: str, value: object) -> float:
-    number = math.nan
+def as_number(value: object) -> float:
+    """NaN, which lies in no range, for all but a real number that a float can hold. True and False are none."""
     if isinstance(value, Real) and not isinstance(value, bool):
         with suppress(OverflowError):
-            number = float(value)
-    if not 0 <= number < math.inf:
+            return float(value)
+    return math.nan
+
+
+def amount(name: str, value: object) -> float:
+    if not 0 <= (number := as_number(value)) < math.inf:
         raise InputError(f"{name}: expected a finite number of at least 0, got {excerpt(value)}")
     return number
 

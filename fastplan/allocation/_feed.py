@@ -10,8 +10,6 @@ from fastplan._core.frozen import Floats, Frozen
 from fastplan._core.wording import counted
 from fastplan.allocation._feed_tables import FeedTables, read_feed_tables
 
-__all__ = ["FeedPlan", "feed_plan"]
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FeedPlan(Frozen):

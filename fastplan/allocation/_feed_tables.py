@@ -1,24 +1,22 @@
 """The tables of feeds and limits, checked and turned into arrays."""
 
-import unicodedata
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fastplan._core import limits
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats
-from fastplan._core.limits import MODEL_SIZE
 from fastplan._core.tables import Schema, Table
-from fastplan._core.tables.schema import key_of, misspelling
+from fastplan._core.tables.schema import is_total, key_of, loosely, misspelling
 from fastplan._core.tables.sources import given_tables, load_tables
 from fastplan._core.wording import excerpt
 
 _FEEDS = Schema(("name", "cost"), ("groups", "supply"), {"feed": "name", "group": "groups"}, keeps_others=True)
 _LIMITS = Schema(("nutrient",), ("group", "min", "max", "share_of", "product"), {"minimum": "min", "maximum": "max"})
 _LARGEST = 1e15
-_TOTALS = {"total", "total:", "totals", "grand total", "sum", "итого", "итого:", "всего"}
 
 
 @dataclass(frozen=True)
@@ -46,33 +44,31 @@ def read_feed_tables(given_feeds: Any, given_limits: Any, encoding: str | None) 
     loaders = given_tables({"feeds": given_feeds, "limits": given_limits}, encoding)
     tables, problems = load_tables(loaders, schemas, schemas, "feed_plan")
     problems.refuse_if_any()
-    feeds, limits = tables["feeds"], tables["limits"]
-    for table, noun in (feeds, "feed"), (limits, "limit"):
+    feeds, rules = tables["feeds"], tables["limits"]
+    for table, noun in (feeds, "feed"), (rules, "limit"):
         if not len(table):
             raise InputError(f"{table.source}: expected at least one {noun}")
 
     names = feeds.names("name", unique=True)
-    feeds.refuse(np.array([_folded(name) in _TOTALS for name in names]), "name", "a feed, not a row of totals")
-    labels = {"nutrient": limits.names("nutrient")} | {
-        key: limits.texts(key) for key in ("group", "share_of", "product")
-    }
+    feeds.refuse(np.array(list(map(is_total, names))), "name", "a feed, not a row of totals")
+    labels = {"nutrient": rules.names("nutrient")} | {key: rules.texts(key) for key in ("group", "share_of", "product")}
     products = list(dict.fromkeys(filter(None, labels["product"]))) or [""]
-    MODEL_SIZE.check(len(limits) * max(len(feeds), len(products)), "limits times feeds or products")
-    contents = _contents(feeds, limits, labels["nutrient"])
+    limits.MODEL_SIZE.check(len(rules) * max(len(feeds), len(products)), "limits times feeds or products")
+    contents = _contents(feeds, rules, labels["nutrient"])
     groups = _groups(feeds, names, {*labels["group"], *labels["share_of"]})
-    counted = contents * _members(limits, "group", labels["group"], groups, len(feeds))
-    base = contents * _members(limits, "share_of", labels["share_of"], groups | {"": []}, len(feeds))
+    counted = contents * _members(rules, "group", labels["group"], groups, len(feeds))
+    base = contents * _members(rules, "share_of", labels["share_of"], groups | {"": []}, len(feeds))
     costs, supply = _amounts(feeds, "cost"), _amounts(feeds, "supply", np.inf)
 
-    limits.settle_decimal_mark(["min", "max"])
-    least, most = _amounts(limits, "min", 0), _amounts(limits, "max", np.inf)
-    least[[cell == "" for cell in limits.columns["min"]]] = -np.inf
+    rules.settle_decimal_mark(["min", "max"])
+    least, most = _amounts(rules, "min", 0), _amounts(rules, "max", np.inf)
+    least[[cell == "" for cell in rules.columns["min"]]] = -np.inf
     is_part = np.array(list(map(bool, labels["share_of"]))) & (counted <= base).all(axis=1)
     for column, shares in ("min", least), ("max", most):
-        limits.refuse(is_part & (shares > 1) & (shares < np.inf), column, "a fraction of at most 1, as 0.4 is for 40%")
+        rules.refuse(is_part & (shares > 1) & (shares < np.inf), column, "a fraction of at most 1, as 0.4 is for 40%")
     problems.refuse_if_any()
     covers = np.array([[own in ("", product) for product in products] for own in labels["product"]])
-    return FeedTables(names, costs, supply, products, labels, list(limits.rows), least, most, counted, base, covers)
+    return FeedTables(names, costs, supply, products, labels, list(rules.rows), least, most, counted, base, covers)
 
 
 def _amounts(table: Table, column: str, default: float | None = None) -> Floats:
@@ -81,7 +77,7 @@ def _amounts(table: Table, column: str, default: float | None = None) -> Floats:
     return values
 
 
-def _contents(feeds: Table, limits: Table, nutrients: list[str]) -> Floats:
+def _contents(feeds: Table, rules: Table, nutrients: list[str]) -> Floats:
     """By limit and feed. Columns that no limit names may hold anything, such as notes."""
     others = {key_of(column): column for column in feeds.columns if column not in _FEEDS.columns}
     named = dict.fromkeys(map(key_of, nutrients))
@@ -94,34 +90,29 @@ def _contents(feeds: Table, limits: Table, nutrients: list[str]) -> Floats:
     contents = {"amount": np.ones(len(feeds))} | {key: _amounts(feeds, column, 0) for key, column in used.items()}
     for row, nutrient in enumerate(nutrients):
         if nutrient and key_of(nutrient) not in contents:
-            limits.report_unknown(row, "nutrient", nutrient, "nutrient", [*others.values(), "amount"])
+            rules.report_unknown(row, "nutrient", nutrient, "nutrient", [*others.values(), "amount"])
     return np.array([contents.get(key_of(nutrient), contents["amount"]) for nutrient in nutrients])
-
-
-def _folded(name: str) -> str:
-    """A slip of case or form must not drop a feed from its group unseen."""
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".") or name
 
 
 def _groups(feeds: Table, names: list[str], asked: set[str]) -> dict[str, list[int]]:
     """By the name that a limit uses: the feeds of that group, or else the feed of that name, or "all"."""
     groups: dict[str, list[int]] = {}
-    wanted = set(map(_folded, asked - {""}))
+    wanted = set(map(loosely, asked - {""}))
     for feed, text in enumerate(feeds.texts("groups")):
-        for group in filter(None, map(_folded, text.split(";"))):
+        for group in filter(None, (loosely(each.strip()) for each in text.split(";"))):
             groups.setdefault(group, []).append(feed)
-            if group not in wanted and wanted.intersection(map(_folded, group.split(","))):
+            if group not in wanted and wanted.intersection(map(loosely, group.split(","))):
                 feeds.expected(feed, "groups", "groups split by ';'")
     everything = list(range(len(names)))
     known = {"all": everything} | {name: [feed] for feed, name in enumerate(names)} | groups
-    return known | {name: groups[_folded(name)] for name in asked if _folded(name) in groups} | {"": everything}
+    return known | {name: groups[loosely(name)] for name in asked if loosely(name) in groups} | {"": everything}
 
 
-def _members(limits: Table, column: str, asked: list[str], groups: dict[str, list[int]], count: int) -> Floats:
+def _members(rules: Table, column: str, asked: list[str], groups: dict[str, list[int]], count: int) -> Floats:
     members = np.zeros((len(asked), count))
     for row, group in enumerate(asked):
         if group in groups:
             members[row, groups[group]] = 1
         else:
-            limits.report_unknown(row, column, group, "group", groups)
+            rules.report_unknown(row, column, group, "group", groups)
     return members

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from fastplan._core import limits
 from fastplan._core.arrays import objects, require
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats, Frozen
-from fastplan._core.limits import REGIME_SIZE, RESTARTS
 from fastplan._core.named import Items
 from fastplan._core.options import whole_number
 from fastplan._core.seeds import Rng, seed_of, stream
@@ -18,8 +18,6 @@ from fastplan._core.workers import Pool, worker_count
 from fastplan.allocation._regime_bound import relaxed
 from fastplan.allocation._regime_input import equalities, numbers, upper_bounds
 from fastplan.allocation._regime_plant import Plant
-
-__all__ = ["Regime", "optimize_regime"]
 
 _ROUNDING = 1e-4  # by which a start may miss an equality, against the sizes of its terms
 _PROVEN = 1e-6  # the gap to the bound, against the sizes of the gain's terms
@@ -39,8 +37,9 @@ class Regime(Frozen):
     seed: int
 
     @property
-    def is_global(self) -> bool:
-        return self.optimum == "global"
+    def status(self) -> str:
+        """As in other results: "optimal" only when proven, else "feasible"."""
+        return "optimal" if self.optimum == "global" else "feasible"
 
     def __repr__(self) -> str:
         return f"Regime(value={self.value:.8g}, a {self.optimum} optimum, bound={self.bound:.8g})"
@@ -72,7 +71,7 @@ def optimize_regime(
     variables = Items.of("variable", gain=gain, start=start, upper=upper)
     if not variables.names:
         raise InputError("gain: expected at least one variable")
-    REGIME_SIZE.check(len(variables.names), "gain")
+    limits.REGIME_SIZE.check(len(variables.names), "gain")
     gain, upper = numbers("gain", gain, variables), upper_bounds(upper, variables)
     start = numbers("start", start, variables)
     is_inside = (start >= -1e-9) & (start - 1e-9 * (1 + start) <= upper)
@@ -81,7 +80,7 @@ def optimize_regime(
     flat, (a_eq, b_eq) = equalities("linear equality", variables, a_eq=a_eq, b_eq=b_eq)
     curved, parts = equalities("quadratic equality", variables, squares=squares, linear=linear, constant=constant)
     given = Plant(gain, upper, *map(np.concatenate, zip((0 * a_eq, a_eq, -b_eq), parts, strict=True)))
-    RESTARTS.check(restarts := whole_number("restarts", restarts), "restarts")
+    limits.RESTARTS.check(restarts := whole_number("restarts", restarts), "restarts")
     seed, workers = seed_of(rng), worker_count(workers)
 
     reach = np.maximum(given.implied_upper(), start)

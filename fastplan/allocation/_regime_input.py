@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from fastplan._core.arrays import floats, require, same_length
+from fastplan._core import limits
+from fastplan._core.arrays import require, same_length
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats
-from fastplan._core.limits import REGIME_SIZE
-from fastplan._core.named import Items, names_of
+from fastplan._core.named import Items, frame_rows
 from fastplan._core.wording import excerpt
 
 _LARGEST = 1e15
 
 
 def numbers(argument: str, value: Any, items: Items, default: float | None = None) -> Floats:
-    array = _floats(argument, items.aligned(argument, value, default), items)
+    array = items.floats(argument, value, default)
     require(argument, array, np.abs(array) < _LARGEST, f"a finite number below {_LARGEST:g} in size", items.name)
     return array
 
@@ -29,7 +29,7 @@ def upper_bounds(value: Any, variables: Items) -> Floats:
     value = variables.aligned("upper", value, np.inf)
     if isinstance(value, list | tuple) or getattr(value, "ndim", 0) == 1:
         value = [np.inf if each is None else each for each in value]
-    upper = _floats("upper", value, variables)
+    upper = variables.floats("upper", value)
     require("upper", upper, upper >= 0, "a number of at least 0, or None for no bound", variables.name)
     return upper
 
@@ -44,7 +44,7 @@ def equalities(noun: str, variables: Items, **given: Any) -> tuple[Items, list[F
     *matrices, last = given
     given |= {argument: _by_row(argument, given[argument]) for argument in matrices}
     rows = Items.of(noun, **given)
-    REGIME_SIZE.check(len(rows.names), matrices[0])
+    limits.REGIME_SIZE.check(len(rows.names), matrices[0])
     arrays = []
     for argument in matrices:
         matrix = rows.aligned(argument, given[argument])
@@ -54,19 +54,11 @@ def equalities(noun: str, variables: Items, **given: Any) -> tuple[Items, list[F
     return rows, [*arrays, numbers(last, given[last], rows)]
 
 
-def _floats(argument: str, value: Any, items: Items) -> Floats:
-    if isinstance(value, list | tuple) or getattr(value, "ndim", 0) == 1:
-        same_length(argument, value, len(items.names), items.noun)
-    return floats(argument, value, 1, items.name)
-
-
 def _by_row(argument: str, value: Any) -> Any:
     """A list or a dict of rows."""
-    if hasattr(value, "iterrows"):
-        rows, names = [row for _, row in value.iterrows()], names_of(value.index.to_series())
-        return rows if names is None else dict(zip(Items.called("row", argument, names).names, rows, strict=True))
+    value = frame_rows(argument, value, "row")
     if hasattr(value, "toarray"):
-        REGIME_SIZE.check(max(value.shape), argument)
+        limits.REGIME_SIZE.check(max(value.shape), argument)
         value = value.toarray()
     if isinstance(value, np.ndarray) and value.ndim:
         return np.asarray(value)

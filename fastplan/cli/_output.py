@@ -7,7 +7,7 @@ from typing import Any, TextIO
 
 import click
 
-from fastplan._core.wording import plain
+from fastplan._core.wording import first_few, plain
 
 _MOST_NAMED = 5
 
@@ -56,8 +56,7 @@ def figure(number: float) -> str:
 
 
 def some_of(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more
+    return first_few(names, _MOST_NAMED)
 
 
 def _printable(line: str, stream: TextIO) -> str:

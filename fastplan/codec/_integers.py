@@ -38,7 +38,7 @@ def checked_integers(name: str, value: object) -> NDArray[Any]:
         fits = np.fromiter(map(_fits, given), bool, len(given))
     if not fits.all():
         at = int(np.argmin(fits))
-        raise InputError(f"{name}[{at}]: expected a whole number from -2^63 to 2^63 - 1, got {_shown(given.item(at))}")
+        raise InputError(f"{name}[{at}]: expected a whole number from -2^63 to 2^63 - 1, got {excerpt(given.item(at))}")
     return given
 
 
@@ -47,8 +47,3 @@ def _fits(cell: Any) -> bool:
         return not isinstance(cell, complex | np.ndarray) and int(cell) == cell and -(2**63) <= int(cell) < 2**63
     except (TypeError, ValueError, OverflowError):
         return False
-
-
-def _shown(cell: object) -> str:
-    is_vast = isinstance(cell, int) and cell.bit_length() > 128  # Python refuses to print the longest
-    return "one far outside" if is_vast else excerpt(cell)

@@ -4,8 +4,8 @@ from collections.abc import Generator
 
 import numpy as np
 
+from fastplan._core import limits
 from fastplan._core.errors import InputError
-from fastplan._core.limits import UNPACKED_INTEGERS
 from fastplan._kernels.codec.blocks import decode
 from fastplan.codec._frames import Frame, read_frames
 from fastplan.codec._integers import Integers
@@ -19,7 +19,7 @@ def unpack(data: Source) -> Integers:
         for frame in read_frames(reader):
             frames.append(frame)
             total += frame.integers
-            UNPACKED_INTEGERS.check(total, f"{reader.name} (iter_unpack reads any number)")
+            limits.UNPACKED_INTEGERS.check(total, f"{reader.name} (iter_unpack reads any number)")
     values = rest = np.empty(total, np.int64)
     for number, frame in enumerate(frames, 1):
         _fill(rest[: frame.integers], frame, reader.name, number)

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fastplan._core import limits
 from fastplan._core.frozen import Floats
-from fastplan._core.limits import PARTIAL_PLANS
 from fastplan._kernels.dp import capacity
 
 _LONGEST_ROW = 20_000_000  # volumes; four such rows are held
@@ -62,7 +62,7 @@ class Cover:
         for plant in range(low, high):
             options = slice(self.first[plant], self.first[plant + 1])
             count = len(volumes) * (options.stop - options.start + 1)
-            PARTIAL_PLANS.check(count, "volumes (round them to fewer digits)")
+            limits.PARTIAL_PLANS.check(count, "volumes (round them to fewer digits)")
             volumes = np.minimum(np.append(volumes, self.volumes[options, None] + volumes), demand)
             costs = np.append(costs, self.costs[options, None] + costs)
             order = np.argsort(volumes, kind="stable")  # merges the sorted runs

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from fastplan._core import limits
 from fastplan._core.arrays import amounts, require, same_length
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats, Frozen
-from fastplan._core.limits import SCALE_LENGTHS
 from fastplan._core.wording import counted, plain
 from fastplan._kernels.dp import cutting
 from fastplan.dp._units import common_unit, decimals
@@ -57,7 +57,7 @@ class CuttingScale(Frozen):
     def scale(self) -> Floats:
         """`scale[k]` is the best value of the length `k * step`."""
         count = self._length // self._step + 1
-        SCALE_LENGTHS.check(count, "scale (value_at gives single entries)")
+        limits.SCALE_LENGTHS.check(count, "scale (value_at gives single entries)")
         scale = np.repeat(self._best, min(self._unit // self._step, count))[:count]
         scale.flags.writeable = False
         return scale
@@ -74,7 +74,7 @@ class CuttingScale(Frozen):
 
     def __repr__(self) -> str:
         pieces = counted(int(self.counts.sum()), "piece")
-        return f"CuttingScale(length {plain(self.length)}, value {self.value:.10g}, {pieces})"
+        return f"CuttingScale(length={plain(self.length)}, value={self.value:.10g}, {pieces})"
 
     def _position(self, length: float) -> int:
         (exact,) = decimals("length", length, 0)
@@ -100,7 +100,9 @@ def cutting_scale(length: float, sizes: ArrayLike, values: ArrayLike) -> Cutting
     same_length("values", worth, len(pieces), "size")
     useful = np.flatnonzero([size <= bar and value > 0 for size, value in zip(pieces, worth, strict=True)])
     unit = common_unit(pieces[at] for at in useful) if len(useful) else Fraction(bar // 1 + 1)
-    SCALE_LENGTHS.check(bar // unit + 1, f"length in steps of {float(unit):g} (round the sizes for a longer step)")
+    limits.SCALE_LENGTHS.check(
+        bar // unit + 1, f"length in steps of {float(unit):g} (round the sizes for a longer step)"
+    )
     units = np.array([pieces[at] // unit for at in useful], np.int64)
     best = cutting.best_values(bar // unit, units, worth[useful])
     if math.isinf(best[-1]):

@@ -25,4 +25,4 @@ class RatePlan(Frozen):
 
     def __repr__(self) -> str:
         periods, breaks = counted(len(self.demand), "period"), counted(len(self.breaks), "break")
-        return f"RatePlan(cost {self.cost:.10g}, {periods}, {breaks})"
+        return f"RatePlan(cost={self.cost:.10g}, {periods}, {breaks})"

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fastplan._core import limits
 from fastplan._core.arrays import amounts, finite, require, same_length
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats
-from fastplan._core.limits import PARTIAL_PLANS
 from fastplan._core.options import amount
 from fastplan._core.wording import excerpt, plain
 from fastplan._kernels.dp import smoothing
@@ -52,7 +52,7 @@ def smooth_production(
     )
     edges = _edges(demand_times, len(outcomes))
     times = edges if control_times is None else _control_times(control_times, edges)
-    PARTIAL_PLANS.check((len(times) - 1) * len(grid) + 1, "control_times and levels")
+    limits.PARTIAL_PLANS.check((len(times) - 1) * len(grid) + 1, "control_times and levels")
     last = grid if end is None else np.array([amount("end", end)])
     choices = [np.array([amount("start", start)]), *[grid] * (len(times) - 2), last]
     first_node, rates = _flattened(choices)
@@ -74,8 +74,8 @@ def _cheapest(search: Callable[[int], tuple[float, list[int]]], nodes: int) -> t
         try:
             cost, path = search(room)
         except OverflowError:
-            PARTIAL_PLANS.check(room + 1, "control_times inside periods (use fewer of them, or fewer levels)")
-            room = min(8 * room, PARTIAL_PLANS.most)
+            limits.PARTIAL_PLANS.check(room + 1, "control_times inside periods (use fewer of them, or fewer levels)")
+            room = min(8 * room, limits.PARTIAL_PLANS.most)
             continue
         if not math.isfinite(cost):
             raise InputError("demand, levels and prices: the cost is too large for a float; use larger units")

@@ -104,7 +104,7 @@ def _length(name: str, value: float | None) -> float:
 
 
 def _weights(given: object, grades: Names) -> Floats:
-    weights = arrays.amounts("grade_weights", grades.numbers("grade_weights", given, missing=0), 1, grades.item)
+    weights = arrays.amounts("grade_weights", grades.numbers("grade_weights", given, missing=0), 1, grades.name)
     if not weights.any():
         raise InputError("grade_weights: expected at least one above 0")
     return weights

@@ -10,7 +10,7 @@ from fastplan._core.frozen import Indexes
 from fastplan._core.wording import excerpt
 from fastplan._kernels.furnace import taps as kernel
 from fastplan.furnace._aim import aim_of
-from fastplan.furnace._names import Names, has_names, listed, times
+from fastplan.furnace._names import Names, as_list, has_names, times
 
 
 def evenness(
@@ -40,7 +40,7 @@ def evenness(
     if grades is None and (grade_weights is not None or target_grades is not None):
         raise InputError("grades: grade_weights and target_grades need the grade of each tap")
     if target_grades is not None:
-        target_grades = listed("target_grades", target_grades)
+        target_grades = as_list("target_grades", target_grades)
     furnace_names, furnace = _labels("furnace", furnaces, len(moments), "positions", positions, [])
     grade_names, grade = _labels("grade", grades, len(moments), "grade_weights", grade_weights, target_grades or [])
     if neighbour_gap is not None and positions is None:
@@ -67,7 +67,7 @@ def evenness(
 
 def _labels(kind: str, given: Any, count: int, table_name: str, table: Any, more: list[Any]) -> tuple[Names, Indexes]:
     argument = f"{kind}s"
-    labels = [0] * count if given is None else listed(argument, given)
+    labels = [0] * count if given is None else as_list(argument, given)
     arrays.same_length(argument, labels, count, "tap")
     if table is not None and not has_names(table):
         names = Names(kind, tuple(range(len(arrays.floats(table_name, table)))))

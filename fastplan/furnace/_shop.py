@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 from fastplan._core import arrays, limits
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats, Indexes
+from fastplan._core.named import frame_rows
 from fastplan._core.options import whole_number
-from fastplan.furnace._names import Names, by_furnace, grid, has_names, listed, times
+from fastplan.furnace._names import Names, as_list, grid, has_names, times
 from fastplan.furnace._orders import check_orders
 
 Rows: TypeAlias = tuple[tuple[int, ...], ...]  # the grades of each furnace's heats
@@ -55,7 +56,7 @@ def shop_of(
     allowed = ~_barred(barred, furnaces, grades)
 
     def pair(at: int) -> str:
-        return f"{furnaces.item(at // len(grades))}, {grades.item(at % len(grades))}"
+        return f"{furnaces.name(at // len(grades))}, {grades.name(at % len(grades))}"
 
     # A barred pair needs no times.
     takes = times("durations", np.where(allowed, grid("durations", durations, furnaces, grades, np.nan), 1), 2, pair)
@@ -105,7 +106,7 @@ def shop_of(
 def _furnaces(free_at: Any, names: object) -> Names:
     if names is None:
         names = free_at.keys() if has_names(free_at) else range(len(arrays.floats("free_at", free_at)))
-    furnaces = Names.of("furnace", "furnace_names", names)
+    furnaces = Names.given("furnace", "furnace_names", names)
     if not furnaces:
         raise InputError("free_at: expected at least one furnace")
     return furnaces
@@ -113,14 +114,14 @@ def _furnaces(free_at: Any, names: object) -> Names:
 
 def _grades(durations: Any, names: object) -> Names:
     if names is None:
-        given = by_furnace(durations)
-        rows = [row for _, row in given.items()] if has_names(given) else listed("durations", given)
+        given = frame_rows("durations", durations, "furnace")
+        rows = [row for _, row in given.items()] if has_names(given) else as_list("durations", given)
         if rows and all(map(has_names, rows)):
             names = dict.fromkeys(name for row in rows for name, _ in row.items())
         else:
             table = arrays.floats("durations", rows, (1, 2))
             names = given.keys() if has_names(given) and table.ndim == 1 else range(table.shape[-1])
-    grades = Names.of("grade", "grade_names", names)
+    grades = Names.given("grade", "grade_names", names)
     if not grades:
         raise InputError("durations: expected at least one grade")
     return grades
@@ -132,7 +133,7 @@ def _barred(barred: Any, furnaces: Names, grades: Names) -> NDArray[np.bool_]:
         for furnace, names in zip(furnaces.indexes("barred", barred), barred.values(), strict=True):
             if has_names(names):
                 names = [name for name, is_barred in names.items() if is_barred]
-            table[furnace, grades.indexes(f"barred, {furnaces.item(furnace)}", names)] = True
+            table[furnace, grades.indexes(f"barred, {furnaces.name(furnace)}", names)] = True
     elif barred is not None:
         if not has_names(barred):
             arrays.floats("barred", barred, 2)
@@ -146,5 +147,5 @@ def _orders(orders: object, grades: Names) -> Floats:
     if orders is None:
         return np.full(len(grades), np.inf)
     caps = grades.numbers("orders", orders, missing=0)
-    arrays.require("orders", caps, (caps >= 0) & (caps % 1 == 0), "a whole number of at least 0", grades.item)
+    arrays.require("orders", caps, (caps >= 0) & (caps % 1 == 0), "a whole number of at least 0", grades.name)
     return caps

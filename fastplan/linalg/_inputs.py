@@ -4,10 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from fastplan._core import arrays
+from fastplan._core import arrays, limits
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Indexes
-from fastplan._core.limits import MATRIX_ENTRIES, MATRIX_ROWS
 
 
 def square_matrix(a: Any) -> Any:
@@ -19,8 +18,8 @@ def square_matrix(a: Any) -> Any:
         raise InputError(f"a: expected a square matrix with at least one row, got the shape {given.shape}")
     if given.dtype.kind not in "biuf":
         raise InputError(f"a: expected real numbers, got {given.dtype}")
-    MATRIX_ROWS.check(given.shape[0], "a")
-    MATRIX_ENTRIES.check(given.nnz if sparse.issparse(a) else int(np.count_nonzero(given)), "a")
+    limits.MATRIX_ROWS.check(given.shape[0], "a")
+    limits.MATRIX_ENTRIES.check(given.nnz if sparse.issparse(a) else int(np.count_nonzero(given)), "a")
     try:
         matrix = sparse.csr_array(given, dtype=np.float64, copy=True)
         matrix.check_format(full_check=True)

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from fastplan._core import limits
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats
-from fastplan._core.limits import WALK_STEPS
 
 ROUNDING = 1e-13
 _ADVICE = "use a direct solver such as scipy.sparse.linalg.splu"
@@ -29,10 +29,10 @@ def balance(b: Any) -> tuple[Floats, float]:
                 length = min(length, (total / scale).max() / (1 - alive))
             if alive <= 0.5 or length <= 10:
                 break
-    if scale is None or length > WALK_STEPS.most:
+    if scale is None or length > limits.WALK_STEPS.most:
         raise InputError(
             "a: the series for the inverse, or its variance, diverges or converges too slowly to sample:"
-            f" walks could not be shown to end within {WALK_STEPS.most:,} steps on average; {_ADVICE}"
+            f" walks could not be shown to end within {limits.WALK_STEPS.most:,} steps on average; {_ADVICE}"
         )
     return scale, float(length)
 

@@ -67,7 +67,7 @@ def _link(place: str, link: Any, index: dict[Hashable, int]) -> tuple[int, int, 
     before, after, kind, lag = whole
     for role, task, other in ("predecessor", before, after), ("successor", after, before):
         if not _is_in(task, index):
-            hint = suggestion(task, (name for name in index if isinstance(name, str)))
+            hint = suggestion(task, index)
             raise InputError(f"{place}: unknown {role} {excerpt(task)} of task {excerpt(other)}{hint}")
     if not isinstance(kind, str) or kind.strip().upper() not in LINK_TYPES:
         raise InputError(f"{place}, task {excerpt(after)}: expected a type of FS, SS, FF or SF, got {excerpt(kind)}")

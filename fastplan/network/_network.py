@@ -15,7 +15,7 @@ from fastplan._core.wording import counted, excerpt
 from fastplan.network._labels import Labels, column, numbered_ends
 from fastplan.network._links import links_of
 
-_LONGEST = 1e150  # so that no sum of durations overflows
+LONGEST = 1e150  # so that no sum of durations overflows
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -67,7 +67,7 @@ class Network(Frozen):
         """
         labels = column("names", names).copy()
         tails, heads, types, lags = links_of(labels, links)
-        require("links", lags, np.abs(lags) <= _LONGEST, "a lag within 1e150")
+        require("links", lags, np.abs(lags) <= LONGEST, "a lag within 1e150")
         return cls("tasks", labels, tails, heads, _link_types=types, _lags=lags)._lasting(durations)
 
     @classmethod
@@ -111,7 +111,7 @@ class Network(Frozen):
             times = np.full(self.activity_count, times)
         same_length(name, times, self.activity_count, "activity")
         expected = "a finite duration of at least 0 and at most 1e150"
-        require(name, times, (times >= 0) & (times <= _LONGEST), expected, self._activity)
+        require(name, times, (times >= 0) & (times <= LONGEST), expected, self._activity)
         return times
 
     def _activity(self, at: int) -> str:

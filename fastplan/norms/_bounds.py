@@ -2,20 +2,18 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats
+from fastplan._core.options import as_number
 from fastplan._core.wording import excerpt
-from fastplan.norms._observations import column_names, label_index
+from fastplan.norms._observations import LARGEST, column_names, label_index
 
 Bounds: TypeAlias = Mapping[str, Sequence[float | None] | None]  # None stands for the observed extreme
 Ends: TypeAlias = dict[str, tuple[float | None, float | None]]
-
-_LARGEST = 1e50
 
 
 def read_bounds(option: str, value: Any) -> Ends:
@@ -61,5 +59,4 @@ def _pair(place: str, pair: Any) -> tuple[float | None, float | None]:
 
 
 def _is_end(end: Any) -> bool:
-    is_number = isinstance(end, Real) and not isinstance(end, bool)
-    return end is None or (is_number and abs(end) <= _LARGEST)
+    return end is None or abs(as_number(end)) <= LARGEST

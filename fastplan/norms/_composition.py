@@ -7,17 +7,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fastplan._core import limits
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats
-from fastplan._core.limits import NORM_GRADES
 from fastplan._core.options import one_of
-from fastplan._core.wording import excerpt
+from fastplan._core.wording import excerpt, listed
 from fastplan.norms._difficulty import Difficulty, group_means
-from fastplan.norms._observations import column_names, encode, label_index, listed, read_observations
+from fastplan.norms._observations import column_names, encode, label_index, read_observations
 from fastplan.norms._regression import Regression, confidence_level
 from fastplan.norms._surface import Surface
-
-__all__ = ["RegressedDifficulty", "difficulty_by_regression"]
 
 _GIVEN_BASE = "(base)"
 
@@ -75,7 +73,7 @@ def difficulty_by_regression(
     regression = surface.fit(points, log.numbers[duration], duration, log.source)
 
     names, codes = encode(log.labels[grade] if grade else [])
-    NORM_GRADES.check(len(names), log.source)
+    limits.NORM_GRADES.check(len(names), log.source)
     recipes = (
         dict(zip(names, np.column_stack([group_means(codes, each) for each in points.T]), strict=True)) if grade else {}
     )
@@ -124,7 +122,7 @@ def difficulty_by_regression(
 
 def _new_recipes(table: Any, grade: str, elements: tuple[str, ...], known: tuple[str, ...]) -> dict[str, Floats]:
     new = read_observations(table, numbers=elements, labels=[grade], name="new_grades")
-    NORM_GRADES.check(len(known) + len(new), new.source)
+    limits.NORM_GRADES.check(len(known) + len(new), new.source)
     recipes: dict[str, Floats] = {}
     for row, name in enumerate(new.labels[grade]):
         if name in known or name in recipes:

@@ -13,8 +13,6 @@ from fastplan._core.options import amount
 from fastplan._core.wording import counted, excerpt
 from fastplan.norms._regression import p_values, t_quantile
 
-__all__ = ["Difficulty", "GradeGroups", "heats_needed"]
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class GradeGroups(Frozen):

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from fastplan._core import limits
 from fastplan._core.arrays import same_length
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats, Frozen
-from fastplan._core.limits import TABLE_ROWS
 from fastplan._core.options import one_of, whole_number
 from fastplan._core.wording import counted
 from fastplan.norms._backtest import Backtest, backtest, fewest_heats
@@ -82,7 +82,7 @@ def forecast_duration(
     645.0
     """
     ahead, in_progress = whole_number("ahead", ahead, 1), whole_number("in_progress", in_progress)
-    TABLE_ROWS.check(ahead + in_progress, "ahead and in_progress")
+    limits.TABLE_ROWS.check(ahead + in_progress, "ahead and in_progress")
     with_slope = one_of("method", method, ("line", "average")) == "line"
     confidence, fewest = confidence_level(confidence), fewest_heats(with_slope)
     if isinstance(window, str):

@@ -6,16 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from fastplan._core import limits
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats, Indexes
-from fastplan._core.limits import NORM_GRADES
 from fastplan._core.options import one_of, whole_number
-from fastplan._core.wording import counted, excerpt
+from fastplan._core.wording import counted, excerpt, listed
 from fastplan.norms._difficulty import Difficulty, group_means, heats_needed
-from fastplan.norms._observations import Observations, column_names, encode, label_index, listed, read_observations
+from fastplan.norms._observations import Observations, column_names, encode, label_index, read_observations
 from fastplan.norms._regression import confidence_level
-
-__all__ = ["GroupedDifficulty", "difficulty_by_grouping"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -68,7 +66,7 @@ def difficulty_by_grouping(
         observations, positive=[duration], numbers=column_names("order", order), labels=labels, missing=missing
     )
     names, grades = encode(log.labels[grade])
-    NORM_GRADES.check(len(names), log.source)
+    limits.NORM_GRADES.check(len(names), log.source)
     base = names[int(np.bincount(grades).argmax()) if base is None else label_index("base", base, names)]
     runs = _runs(log, labels[1:], order, len(log) if run else min(run_length, len(log)))
     links = _links(_meetings(grades, runs), names, base)
@@ -145,7 +143,7 @@ def _links(meetings: Floats, names: tuple[str, ...], base: str) -> dict[str, tup
 def _within_runs(values: Floats, grades: Indexes, runs: Indexes, base: int) -> tuple[Floats, Floats, Floats]:
     """Least squares for value = run + grade: the grades' effects, the root of their covariance, and the residuals.
 
-    This weighs every chain of runs between two grades by its precision, where the article picks one chain by hand.
+    This weighs every chain of runs between two grades by its precision, where the article picks one chain.
     """
     information = np.diag(np.bincount(grades)) - _meetings(grades, runs)
     is_other = np.arange(len(information)) != base

@@ -12,8 +12,8 @@ from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats, Indexes
 from fastplan._core.options import one_of
 from fastplan._core.tables.cells import text_of
-from fastplan._core.wording import excerpt
-from fastplan.norms._observations import Observations, listed, read_observations
+from fastplan._core.wording import excerpt, listed
+from fastplan.norms._observations import LARGEST, Observations, read_observations
 from fastplan.norms._rows import every_row, placed
 
 
@@ -125,7 +125,7 @@ def _read_list(value: object, missing: str) -> Observations:
     values = floats("durations", value)
     is_missing = np.isnan(values)
     require("durations", values, ~is_missing | may_exclude, 'a number (missing="exclude" skips missing values)')
-    require("durations", values, is_missing | ((values > 0) & (values <= 1e50)), "a number above 0, up to 1e50")
+    require("durations", values, is_missing | ((values > 0) & (values <= LARGEST)), "a number above 0, up to 1e50")
     kept = np.flatnonzero(~is_missing).astype(np.int32)
     if not len(kept):
         raise InputError("durations: too few observations: got none")

@@ -1,7 +1,6 @@
 """Named columns of a table of observations, as numbers or labels."""
 
 import math
-import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -13,11 +12,10 @@ from fastplan._core.frozen import Floats, Indexes
 from fastplan._core.options import one_of
 from fastplan._core.tables import Schema, Table, read_table
 from fastplan._core.tables.cells import is_empty, text_of
-from fastplan._core.tables.schema import key_of
-from fastplan._core.wording import excerpt
+from fastplan._core.tables.schema import key_of, loosely
+from fastplan._core.wording import excerpt, listed
 
-_LARGEST = 1e50  # so that sums of fourth powers stay finite
-_MOST_LISTED = 10
+LARGEST = 1e50  # so that sums of fourth powers stay finite
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +52,7 @@ def read_observations(
     values = {column: read.numbers(column, math.nan) for column in numbers}
     texts = {column: read.texts(column) for column in labels}
     for column, each in values.items():
-        read.refuse(np.abs(each) > _LARGEST, column, f"a number within ±{_LARGEST:g}")
+        read.refuse(np.abs(each) > LARGEST, column, f"a number within ±{LARGEST:g}")
         if column in positive:
             read.refuse(each <= 0, column, "a number above 0")
     for column, names in texts.items():
@@ -104,16 +102,11 @@ def label_index(option: str, value: object, known: Sequence[str]) -> int:
     return known.index(text)
 
 
-def listed(names: Sequence[object]) -> str:
-    more = f" and {len(names) - _MOST_LISTED:,} more" if len(names) > _MOST_LISTED else ""
-    return ", ".join(map(excerpt, names[:_MOST_LISTED])) + more
-
-
 def _report_twins(table: Table, column: str, labels: list[str]) -> None:
     """Two spellings of one label would silently split its observations."""
     spellings: dict[str, str] = {}
     for label in filter(None, dict.fromkeys(labels)):
-        first = spellings.setdefault(unicodedata.normalize("NFKC", label).casefold().rstrip("."), label)
+        first = spellings.setdefault(loosely(label), label)
         if first != label:
             problem = f"{excerpt(label)} looks like {excerpt(first)}; spell them alike, or name them further apart"
             table.report(labels.index(label), column, problem)

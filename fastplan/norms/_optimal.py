@@ -8,18 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fastplan._core import limits
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats, Frozen, Indexes, Ticks
-from fastplan._core.limits import NORM_CONTROLS, NORM_GRADES
 from fastplan._core.options import one_of, whole_number
-from fastplan._core.wording import counted, excerpt
+from fastplan._core.wording import counted, excerpt, listed
 from fastplan.norms._bounds import Bounds, Ends, bounds_by_condition, box, read_bounds
 from fastplan.norms._difficulty import group_means, joined
-from fastplan.norms._observations import Observations, column_names, encode, label_index, listed, read_observations
+from fastplan.norms._observations import Observations, column_names, encode, label_index, read_observations
 from fastplan.norms._regression import Regression, confidence_level, t_quantile
 from fastplan.norms._surface import Surface
-
-__all__ = ["OptimalNorms", "Optimum", "optimal_norms"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +123,7 @@ def optimal_norms(
     sign = 1 if one_of("goal", usual_goal if goal is None else goal, ("max", "min")) == "max" else -1
     if not (common := read_bounds("controls", controls)):
         raise InputError("controls: expected at least one controllable factor")
-    NORM_CONTROLS.check(len(common), "controls")
+    limits.NORM_CONTROLS.check(len(common), "controls")
     factors, labels = (*common, *column_names("uncontrolled", uncontrolled)), column_names("condition", condition)
     numbers = factors if criterion == output else (*factors, criterion)
     log = read_observations(observations, positive=[output], numbers=numbers, labels=labels, missing=missing)
@@ -212,7 +210,7 @@ class _Response:
 def _conditions(log: Observations, columns: tuple[str, ...]) -> tuple[tuple[str, ...], Indexes]:
     """Each combination of the columns' labels is a condition, named like "rail / 7 t"."""
     keys, codes = encode(list(zip(*(log.labels[each] for each in columns), strict=True)) or [("all",)] * len(log))
-    NORM_GRADES.check(len(keys), log.source)
+    limits.NORM_GRADES.check(len(keys), log.source)
     names = tuple(" / ".join(key) for key in keys)
     if len(set(names)) < len(names):
         twice = next(name for name in names if names.count(name) > 1)

@@ -15,7 +15,7 @@ from fastplan.norms._backtest import correlation
 _FEWEST_PAIRS = 3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Randomness(Frozen):
     autocorrelation: float
     standard_error: float  # of a random series' autocorrelation
@@ -25,6 +25,9 @@ class Randomness(Frozen):
 
     def table(self) -> dict[str, Any]:
         return {name: [value] for name, value in vars(self).items()}
+
+    def __repr__(self) -> str:
+        return f"Randomness(autocorrelation={self.autocorrelation:.3g}, is_random={self.is_random})"
 
 
 def check_randomness(residuals: Any, *, lag: int = 1, sigmas: float = 3) -> Randomness:

@@ -3,15 +3,14 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats, Frozen
-from fastplan._core.wording import counted, excerpt
-from fastplan.norms._observations import listed
+from fastplan._core.options import as_number
+from fastplan._core.wording import counted, excerpt, listed
 
 _COLLINEAR = 1e-7  # the part of a factor's spread that the factors before it must leave unexplained
 _ROUNDING = 1e-13  # a spread this small beside the values is rounding error
@@ -122,9 +121,9 @@ def check_enough(count: int, names: Sequence[str], source: str) -> None:
 
 
 def confidence_level(value: object, name: str = "confidence") -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < 1:
+    if not 0 < (level := as_number(value)) < 1:
         raise InputError(f"{name}: expected a number between 0 and 1, such as 0.95, got {excerpt(value)}")
-    return float(value)
+    return level
 
 
 def t_quantile(confidence: float, degrees_of_freedom: float) -> float:

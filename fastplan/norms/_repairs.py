@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from fastplan._core import limits
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats, Frozen, Ticks
-from fastplan._core.limits import TABLE_CELLS
-from fastplan._core.wording import counted, excerpt
+from fastplan._core.wording import counted, excerpt, listed
 from fastplan.norms._heats import read_heats
-from fastplan.norms._observations import encode, label_index, listed
+from fastplan.norms._observations import encode, label_index
 from fastplan.norms._regression import fit, p_values
 
 
@@ -56,7 +56,7 @@ def repair_corrections(
     grades, grade_of = encode(heats.labels[grade] if grade is not None else [""] * len(heats))
     counts, sizes = np.bincount(state_of), np.bincount(grade_of)
     at = int(np.argmax(counts)) if base is None else label_index("base", base, states)
-    TABLE_CELLS.check(len(heats) * len(states), f"{heats.source}, heats by states")
+    limits.TABLE_CELLS.check(len(heats) * len(states), f"{heats.source}, heats by states")
     if unlinked := [name for name, good in zip(states, _linked(at, state_of, grade_of), strict=True) if not good]:
         raise InputError(f"{heats.source}: no grade links the state {listed(unlinked)} to {excerpt(states[at])}")
     if (freedom := len(heats) - len(grades) - len(states) + 1) < 1:

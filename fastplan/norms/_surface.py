@@ -5,10 +5,10 @@ from itertools import product
 
 import numpy as np
 
+from fastplan._core import limits
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats
-from fastplan._core.limits import REGRESSION_CELLS
-from fastplan.norms._observations import listed
+from fastplan._core.wording import listed
 from fastplan.norms._regression import Regression, check_enough, fit
 
 
@@ -30,7 +30,7 @@ class Surface:
         if taken := [name for name in names[len(self.factors) :] if name in self.factors]:
             raise InputError(f"{source}: the quadratic model has a term of its own named {listed(taken)}")
         check_enough(len(points), names, source)
-        REGRESSION_CELLS.check(len(points) * len(names), source)
+        limits.REGRESSION_CELLS.check(len(points) * len(names), source)
         return fit(dict(zip(names, self.terms(points).T, strict=True)), values, response=response, source=source)
 
     def peak(self, coefficients: Floats, low: Floats, high: Floats) -> Floats:

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fastplan._core import limits
 from fastplan._core.frozen import Floats, Indexes
-from fastplan._core.limits import REGIME_CELLS
 
 IDLE = -1
 _SLIVER = 1e-11  # of a shift: changes that lie nearer together differ only by rounding
@@ -42,7 +42,7 @@ def wrap_around(times: Floats, busy: Floats, lengths: Floats) -> Layout:
         moments = edges[at] + lengths[at] * np.append(0, cuts[wide[1:]])
         by_shift.append((np.full(len(wide), at, np.int32), moments, (cuts[wide] + cuts[wide + 1]) / 2))
     shift, start, middle = map(np.concatenate, zip(*by_shift, strict=True))
-    REGIME_CELLS.check(len(shift) * len(times), "the machine load")
+    limits.REGIME_CELLS.check(len(shift) * len(times), "the machine load")
 
     assignments, length = np.full((len(times), len(shift)), IDLE, np.int32), lengths[shift]
     for at in np.unique(machine).tolist():

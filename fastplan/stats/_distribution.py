@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fastplan._core import limits
 from fastplan._core.arrays import floats, require
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats
-from fastplan._core.limits import MOMENT_ORDER, SAMPLES
 from fastplan._core.options import whole_number
 from fastplan._core.seeds import Rng, seed_of, stream
 from fastplan.stats._law import Law
@@ -78,7 +78,7 @@ class Distribution:
             raise InputError("rng and random_state: expected one of them, got both")
         lengths: Any = () if size is None else size if np.iterable(size) else (size,)
         shape = [whole_number("size", length) for length in lengths]
-        SAMPLES.check(math.prod(max(length, 1) for length in shape), "size")
+        limits.SAMPLES.check(math.prod(max(length, 1) for length in shape), "size")
         random = stream(seed_of(random_state if rng is None else rng))
         return (self._location + self._scale * self._law.sample(random, math.prod(shape))).reshape(shape)[()]
 
@@ -103,7 +103,7 @@ class Distribution:
     def moment(self, order: int) -> float:
         """The moment about 0."""
         order = whole_number("order", order)
-        MOMENT_ORDER.check(order, "order")
+        limits.MOMENT_ORDER.check(order, "order")
         cumulants = [each * Fraction(self._scale) ** r for r, each in enumerate(self._law.cumulants(max(order, 1)))]
         cumulants[1] += Fraction(self._location)
         exact = moments_of(cumulants)[order]

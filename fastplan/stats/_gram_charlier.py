@@ -9,9 +9,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fastplan._core import limits
 from fastplan._core.arrays import finite, same_length
 from fastplan._core.errors import InputError
-from fastplan._core.limits import SUMMED_VARIABLES, UNLIKE_VARIABLES
 from fastplan._core.options import instance_of, one_of, whole_number
 from fastplan.stats._distribution import Distribution
 from fastplan.stats._fitting import by_likelihood, by_moments
@@ -93,8 +93,8 @@ def sum_of(variables: Iterable[GramCharlier], *, weights: ArrayLike | None = Non
     """The exact law of a sum of independent variables, each times its weight (1 by default)."""
     if not isinstance(variables, Iterable):
         raise InputError(f"variables: expected a list of GramCharlier distributions, got {type(variables).__name__}")
-    parts = list(islice(variables, SUMMED_VARIABLES.most + 1))
-    SUMMED_VARIABLES.check(len(parts), "variables")
+    parts = list(islice(variables, limits.SUMMED_VARIABLES.most + 1))
+    limits.SUMMED_VARIABLES.check(len(parts), "variables")
     for at, part in enumerate(parts):
         instance_of(f"variables[{at}]", part, GramCharlier)
     factors = [1.0] * len(parts) if weights is None else finite("weights", weights).tolist()
@@ -110,11 +110,11 @@ def sum_of(variables: Iterable[GramCharlier], *, weights: ArrayLike | None = Non
         [(part, factor)] = weighted
         return GramCharlier(mean, std, part.skew if factor > 0 else -part.skew, part.kurtosis)
     terms = Counter((part._law, factor * part._scale / std) for part, factor in weighted)
-    UNLIKE_VARIABLES.check(len(terms), "variables")
+    limits.UNLIKE_VARIABLES.check(len(terms), "variables")
     return Distribution(Sum(terms), mean, std, f"sum_of({len(parts):,} variables: mean {mean:g}, std {std:g})")
 
 
 def _count(n: int) -> int:
     n = whole_number("n", n, 1)
-    SUMMED_VARIABLES.check(n, "n")
+    limits.SUMMED_VARIABLES.check(n, "n")
     return n

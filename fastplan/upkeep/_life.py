@@ -8,15 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from fastplan._core import limits
 from fastplan._core.arrays import amounts, floats, require
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats, Frozen, Ticks
-from fastplan._core.limits import LIFE_INTERVALS
 from fastplan._core.wording import counted, plain
 from fastplan.upkeep._life_records import Records, read_records
 from fastplan.upkeep._ranges import AMOUNT, CHANCE, POSITIVE
-
-__all__ = ["LifeTable", "life_table"]
 
 _USUAL_INTERVALS = 20
 _ROUNDING = 1e-12  # so that an age of 0.9 belongs to the interval that ends at 3 × 0.3
@@ -83,7 +81,7 @@ class LifeTable(Frozen):
 
     def __repr__(self) -> str:
         counts = f"{counted(self.units, 'unit')}, {counted(self.failures, 'failure')}"
-        return f"LifeTable({counts}, failure rate {self.failure_rate:.4g})"
+        return f"LifeTable({counts}, failure_rate={self.failure_rate:.4g})"
 
 
 def life_table(
@@ -143,11 +141,11 @@ def _edges(interval: Any, oldest: float) -> Floats:
     """From 0 to the end of the interval that holds the oldest unit."""
     if interval is None or isinstance(interval, Real | str):
         width = _round_width(oldest) if interval is None else POSITIVE.option("interval", interval)
-        LIFE_INTERVALS.check(oldest / width, "interval")
+        limits.LIFE_INTERVALS.check(oldest / width, "interval")
         ends = width * np.arange(1.0, oldest / width + 2)
     else:
         given = floats("interval", interval)
-        LIFE_INTERVALS.check(len(given), "interval")
+        limits.LIFE_INTERVALS.check(len(given), "interval")
         require("interval", given, (given >= 0) & (given <= AMOUNT.most), AMOUNT.words)
         require("interval", given, np.diff(given, prepend=-1) >= POSITIVE.least, "more than the end before it")
         ends = given[given >= POSITIVE.least]

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fastplan._core import limits
 from fastplan._core.arrays import floats, require
 from fastplan._core.errors import InputError, suggestion
 from fastplan._core.frozen import Floats
-from fastplan._core.limits import LIFE_UNITS
 from fastplan._core.tables import Schema, Table, read_table
 from fastplan._core.tables.cells import is_empty, text_of
 from fastplan._core.wording import excerpt
@@ -44,7 +44,7 @@ def read_records(records: Any, running: Any, part: Any) -> Records:
         hours, failed, counts = _from_table(read_table(records, "records", _SCHEMA), part)
     more = _ages("running", () if running is None else running)
     hours, failed, counts = np.r_[hours, more], np.r_[failed, np.zeros(len(more))], np.r_[counts, np.ones(len(more))]
-    LIFE_UNITS.check(counts.sum(), "records")
+    limits.LIFE_UNITS.check(counts.sum(), "records")
     hours, failed, counts = hours[counts > 0], failed[counts > 0], counts[counts > 0]
     if not (hours > 1e-15).any():
         raise InputError("records: expected at least one unit that has worked for more than 0 hours")

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from fastplan._core import limits
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats, Frozen
-from fastplan._core.limits import MACHINE_PARTS
 from fastplan._core.tables import Schema, Table, read_table
 from fastplan._core.tables.cells import is_empty
-from fastplan._core.tables.schema import key_of
+from fastplan._core.tables.schema import is_total
 from fastplan.upkeep._ranges import AMOUNT, CHANCE, EXPONENT, POSITIVE
 
 _SCHEMA = Schema(
@@ -20,7 +20,6 @@ _SCHEMA = Schema(
     ("part", "failure_rate", "survival", "count", "hours", "exponent", "failure_cost", "min_rate", "max_rate"),
     {"name": "part", "rate": "failure_rate", "quantity": "count", "units": "count"},
 )
-_TOTALS = "total", "totals", "subtotal", "grandtotal", "sum", "итого", "всего"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,7 +68,7 @@ def read_parts(
     table = read_table(parts, "parts", _SCHEMA)
     if not len(table):
         raise InputError(f"{table.source}: expected at least one part")
-    MACHINE_PARTS.check(len(table), table.source)
+    limits.MACHINE_PARTS.check(len(table), table.source)
     table.settle_decimal_mark(name for name in _SCHEMA.columns if name != "part")
     is_unnamed = _is_blank(table, "part").all()
     read = Parts(
@@ -87,8 +86,7 @@ def read_parts(
         overhead=AMOUNT.option("overhead", overhead),
         capital_charge=AMOUNT.option("capital_charge", capital_charge),
     )
-    is_total = np.array([key_of(name) in _TOTALS for name in read.names])
-    table.refuse(is_total, "part", "a part, not a row of totals")
+    table.refuse(np.array(list(map(is_total, read.names))), "part", "a part, not a row of totals")
     table.refuse(read.min_rate > read.max_rate, "min_rate", "at most max_rate, which by default is the present rate")
     table.problems.refuse_if_any()
     return read

@@ -1,12 +1,12 @@
 """The ranges of the reliability models' numbers. Within them, no product or power overflows."""
 
-from numbers import Real
 from typing import NamedTuple
 
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats
+from fastplan._core.options import as_number
 from fastplan._core.tables import Table
-from fastplan._core.tables.cells import as_float, shown
+from fastplan._core.tables.cells import shown
 
 
 class Range(NamedTuple):
@@ -16,9 +16,9 @@ class Range(NamedTuple):
     is_whole: bool = False
 
     def option(self, name: str, value: object) -> float:
-        if isinstance(value, bool) or not isinstance(value, Real) or not self.least <= as_float(value) <= self.most:
+        if not self.least <= (number := as_number(value)) <= self.most:
             raise InputError(f"{name}: expected {self.words}, got {shown(value)}")
-        return float(value)
+        return number
 
     def column(self, table: Table, name: str, default: float | None = None) -> Floats:
         values = table.numbers(name, default)

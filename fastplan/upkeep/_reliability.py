@@ -14,8 +14,6 @@ from fastplan._core.wording import counted
 from fastplan.upkeep._parts import Parts, rate_for, read_parts
 from fastplan.upkeep._ranges import CHANCE, POSITIVE, Range
 
-__all__ = ["ReliabilityCost", "reliability_cost"]
-
 HOURS_IN_YEAR = 8760.0
 _NONE = object()  # in place of the target of a part that a dict leaves out
 _COSTS = "spares_cost", "overhead_cost", "failures_cost", "running_cost", "capital_cost", "total_cost"
@@ -71,7 +69,7 @@ class ReliabilityCost(Frozen):
         return {"cost": kinds, "present": present, "new": new, "saving": present - new}
 
     def __repr__(self) -> str:
-        costs = f"total cost {self.total_cost:,.6g}, saving {self.saving:,.6g}"
+        costs = f"total_cost={self.total_cost:.6g}, saving={self.saving:.6g}"
         return f"{type(self).__name__}({counted(len(self.parts), 'part')}, {costs})"
 
 

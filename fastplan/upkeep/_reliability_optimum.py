@@ -8,12 +8,10 @@ import numpy as np
 
 from fastplan._core.errors import InfeasibleError, InputError
 from fastplan._core.frozen import Floats
-from fastplan._core.wording import excerpt
+from fastplan._core.wording import excerpt, listed
 from fastplan.upkeep._parts import Parts, rate_for, read_parts
 from fastplan.upkeep._ranges import CHANCE, POSITIVE
 from fastplan.upkeep._reliability import HOURS_IN_YEAR, ReliabilityCost, comparison
-
-__all__ = ["OptimalReliability", "optimal_reliability"]
 
 _HALVINGS = 56  # of a range of logarithms, which leaves about 14 digits
 _LOG_CHARGES = -300.0, 600.0  # all that the ranges of the input can call for
@@ -124,9 +122,8 @@ def _clash(model: Parts, survival: float, least: Floats, allowed: float) -> str:
     """Names the fewest parts that rule the survival out between them."""
     order = np.argsort(-least, kind="stable")
     culprits = order[: np.searchsorted(np.cumsum(least[order]), allowed, "right") + 1]
-    names = ", ".join(excerpt(model.names[at]) for at in culprits[:_MOST_NAMED])
-    more = f" and {len(culprits) - _MOST_NAMED:,} more" if len(culprits) > _MOST_NAMED else ""
+    names = listed((model.names[at] for at in culprits), _MOST_NAMED)
     return (
-        f"min_survival {survival} clashes with the min_rate of {names}{more}: with every part at its best, "
+        f"min_survival {survival} clashes with the min_rate of {names}: with every part at its best, "
         f"the machine lasts {model.mission:g} hours with a chance of {math.exp(-least.sum() * model.mission):.6g}"
     )

@@ -38,7 +38,7 @@ def test_the_articles_example(change):
     regime = pickle.loads(pickle.dumps(optimize_regime(**ARTICLE | change)))
     assert regime.value == pytest.approx(4, abs=1e-8)
     assert min(np.abs(regime.x - best).max() for best in ([2, 2, 1, 1], [2, 2, 0, 0])) < 1e-4
-    assert regime.is_global
+    assert regime.status == "optimal"
     assert regime.residual < 1e-9
 
 
@@ -63,6 +63,7 @@ def test_a_local_optimum_is_called_local():
     two_points = [1], 4, [1], [-4], 3, [1]
     stuck, best = one_curve(*two_points, restarts=0), one_curve(*two_points)
     assert (stuck.value, stuck.optimum, best.optimum) == (1, "local", "global")
+    assert stuck.status == "feasible"
     assert stuck.bound == pytest.approx(3) == best.value
 
 

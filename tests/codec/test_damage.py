@@ -4,8 +4,8 @@ from fastplan._kernels.codec import blocks
 
 from benchmarks.reference.codec import blocks as plain_blocks
 from fastplan import InputError
-from fastplan._core.limits import Limit
-from fastplan.codec import _unpack, iter_pack, iter_unpack, pack, unpack
+from fastplan._core import limits
+from fastplan.codec import iter_pack, iter_unpack, pack, unpack
 from fastplan.codec._frames import Frame, framed
 
 SMALL = pack(np.arange(100) ** 2)
@@ -57,7 +57,7 @@ def test_a_false_count_is_refused_despite_a_right_checksum(frame):
 
 
 def test_the_limit_binds_only_whole_arrays(monkeypatch):
-    monkeypatch.setattr(_unpack, "UNPACKED_INTEGERS", Limit(99, "integers"))
+    monkeypatch.setattr(limits, "UNPACKED_INTEGERS", limits.Limit(99, "integers"))
     with pytest.raises(InputError, match=r"iter_unpack.*limit is 99"):
         unpack(SMALL)
     assert len(next(iter_unpack(SMALL))) == 100

@@ -77,6 +77,13 @@ def test_one_code_page_serves_all_files():
         decode_all({"one": files["one"]}, None)
 
 
+@pytest.mark.parametrize("data", ["name,time\nД,1\n".encode("cp1251"), "name,time\nGröße,1\n".encode() + b"\xe4,2\n"])
+def test_a_call_without_the_option_is_not_told_to_name_an_encoding(tmp_path, data):
+    (tmp_path / "parts.csv").write_bytes(data)
+    with pytest.raises(InputError, match=r"; save the file as UTF-8$"):
+        read_table(tmp_path / "parts.csv", "parts", SCHEMA)
+
+
 def test_a_stray_byte_does_not_turn_utf8_into_a_code_page():
     with pytest.raises(InputError, match="row 3: the encoding is not utf-8"):
         decode_all({"parts.csv": "name\nGröße\n".encode() + b"Fr\xe4se\n"}, None)

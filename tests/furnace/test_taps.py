@@ -170,7 +170,7 @@ def test_impossible_orders_name_the_grades():
         ({"durations": [5, 0]}, "durations, furnace 0, grade 1"),
         ({"durations": [[5, 6]] * 3}, "shape"),
         ({"orders": [1.5, 1]}, "orders, grade 0"),
-        ({"orders": {"x": 1}}, "no grade 'x'"),
+        ({"orders": {"x": 1}}, "unknown grade 'x'"),
         ({"layers": 2, "horizon": 9}, "only one"),
         ({"layers": 10**9}, "limit"),
         ({"horizon": 1e30}, "limit"),

@@ -14,6 +14,7 @@ from fastplan._core.errors import InfeasibleError, InputError
 from fastplan._core.frozen import Floats
 from fastplan._core.linear.diagnosis import conflict, endless_direction
 from fastplan._core.linear.highs import INFINITE, LARGEST, SMALLEST, Outcome, Program, Solver
+from fastplan._core.wording import first_few
 
 Positions: TypeAlias = NDArray[np.intp]
 
@@ -113,10 +114,7 @@ class Model:
 
 
 def _listed(names: Iterable[str]) -> str:
-    names = list(dict.fromkeys(names))
-    return "; ".join(names[:_MOST_NAMED]) + (
-        f"; and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
-    )
+    return first_few(list(dict.fromkeys(names)), _MOST_NAMED, "; ")
 
 
 def _refuse_size(place: str, number: float) -> NoReturn:

@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from fastplan._core.errors import InputError
 from fastplan._core.files import unicode_encoding
 
-_ADVICE = "name it, as in encoding='cp1250' (on the command line, --encoding cp1250), or save the file as UTF-8"
+_SAVE = "save the file as UTF-8"
+_NAME = "name its encoding where that is an option, as in encoding='cp1250' or --encoding cp1250"
 _ASCII = bytes(range(128))
 _SAMPLE = 2**20
 # Russian words are runs of high bytes, while a Western word has one here and there among ASCII letters.
@@ -24,13 +25,17 @@ def check_encoding(encoding: object) -> None:
         raise InputError(f"encoding: expected the name of an encoding, such as 'cp1250', got {encoding!r}") from None
 
 
-def decode_all(files: Mapping[str, bytes], encoding: str | None) -> dict[str, str]:
-    """Each file's text by its name, with line feeds for line ends. A byte-order mark overrules `encoding`."""
+def decode_all(files: Mapping[str, bytes], encoding: str | None, *, has_option: bool = True) -> dict[str, str]:
+    """Each file's text by its name, with line feeds for line ends. A byte-order mark overrules `encoding`.
+
+    `has_option` is whether the user's call takes an encoding, so that a refusal may advise one.
+    """
     check_encoding(encoding)
+    advice = f"{_SAVE}, or {_NAME}" if has_option else _SAVE
     chosen = {source: _plain_choice(source, data, encoding) for source, data in files.items()}
     legacy = {source: files[source] for source, choice in chosen.items() if choice is None}
-    page = _code_page(legacy) if legacy else ""
-    return {source: _decode(source, data, chosen[source] or page) for source, data in files.items()}
+    page = _code_page(legacy, advice) if legacy else ""
+    return {source: _decode(source, data, chosen[source] or page, advice) for source, data in files.items()}
 
 
 def _plain_choice(source: str, data: bytes, named: str | None) -> str | None:
@@ -56,7 +61,7 @@ def _is_damaged_utf8(data: bytes) -> bool:
     return len(text) - len(text.encode("ascii", "ignore")) - broken > broken
 
 
-def _code_page(files: Mapping[str, bytes]) -> str:
+def _code_page(files: Mapping[str, bytes], advice: str) -> str:
     lines = (line for data in files.values() for line in data.splitlines() if not line.isascii())
     sample = b"\n".join(lines)[:_SAMPLE]
     cyrillic, western = len(_CYRILLIC_PAIR.findall(sample)), len(_WESTERN_PAIR.findall(sample))
@@ -70,19 +75,19 @@ def _code_page(files: Mapping[str, bytes]) -> str:
         return "cp1251"
     word = next(word for word in re.findall(rb"[^\s,;]+", sample) if differing & set(word))
     readings = " or ".join(map(repr, _readings(word[:40])))
-    raise InputError(f"{', '.join(files)}: the encoding may be cp1251 or cp1252, which give {readings}; {_ADVICE}")
+    raise InputError(f"{', '.join(files)}: the encoding may be cp1251 or cp1252, which give {readings}; {advice}")
 
 
 def _readings(data: bytes) -> list[str]:
     return list(dict.fromkeys(data.decode(page, "replace") for page in ("cp1251", "cp1252")))
 
 
-def _decode(source: str, data: bytes, encoding: str) -> str:
+def _decode(source: str, data: bytes, encoding: str, advice: str) -> str:
     try:
         text = data.decode(encoding).lstrip("\ufeff").rstrip("\x1a")  # the last is the end-of-file mark of DOS
     except UnicodeError as error:
         row = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise InputError(f"{source}, row {row}: the encoding is not {encoding}; {_ADVICE}") from None
+        raise InputError(f"{source}, row {row}: the encoding is not {encoding}; {advice}") from None
     if "\0" in text:
         raise InputError(f"{source}: expected text, but the file is binary")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text

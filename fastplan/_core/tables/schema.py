@@ -1,6 +1,7 @@
 """The columns that a table should have, and how people spell their names."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -17,9 +18,14 @@ def key_of(name: object) -> str:
     return _FILLER.sub("", name).casefold() if isinstance(name, str) else ""
 
 
+def loosely(label: str) -> str:
+    """The same for twin spellings of a label: those that differ in case, spacing, Unicode form or a final stop."""
+    return " ".join(unicodedata.normalize("NFKC", label).casefold().rstrip(".").split()) or label
+
+
 def is_total(name: object) -> bool:
     """Whether a row or column of this name sums the others."""
-    return key_of(name) in ("total", "totals", "grandtotal", "sum", "итого", "всего")
+    return key_of(name).rstrip(".") in ("total", "totals", "subtotal", "grandtotal", "sum", "итого", "всего")
 
 
 def misspelling(name: str, found: Iterable[object]) -> str | None:

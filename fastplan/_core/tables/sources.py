@@ -15,16 +15,16 @@ from fastplan._core.tables.problems import Problems
 from fastplan._core.tables.schema import Schema, key_of, misspelling
 from fastplan._core.tables.table import Table
 from fastplan._core.tables.workbook import Workbook, is_workbook
-from fastplan._core.wording import excerpt
+from fastplan._core.wording import excerpt, listed
 
 Loader: TypeAlias = Callable[[Schema], Table]  # a table that has been found, but not yet read
 
 _SUFFIXES = (".csv", ".tsv", ".txt")  # in order of preference
 
 
-def read_table(value: Any, name: str, schema: Schema, *, encoding: str | None = None) -> Table:
-    """A table argument. Of a workbook with several sheets it takes the one called `name`."""
-    return given_tables({name: value}, encoding)[name](schema)
+def read_table(value: Any, name: str, schema: Schema) -> Table:
+    """A table argument of a call without `encoding`. Of a workbook it takes the sheet called `name`."""
+    return given_tables({name: value}, None, has_option=False)[name](schema)
 
 
 def load_tables(
@@ -45,7 +45,7 @@ def load_tables(
     return tables, problems
 
 
-def given_tables(values: Mapping[str, Any], encoding: str | None) -> dict[str, Loader]:
+def given_tables(values: Mapping[str, Any], encoding: str | None, *, has_option: bool = True) -> dict[str, Loader]:
     """Table arguments by name. The text files among them share one code page."""
     loaders: dict[str, Loader] = {}
     text_files, paths = {}, {}
@@ -56,7 +56,7 @@ def given_tables(values: Mapping[str, Any], encoding: str | None) -> dict[str, L
             loaders[name] = _sheet(Workbook(data, path), name)
         else:
             text_files[path], paths[name] = unpacked(data, path), path
-    texts = decode_all(text_files, encoding)
+    texts = decode_all(text_files, encoding, has_option=has_option)
     return loaders | {name: partial(csv_table, texts[path], path) for name, path in paths.items()}
 
 
@@ -118,8 +118,9 @@ def _sheet(book: Workbook, name: str) -> Loader:
         return partial(book.table, sheets[name])
     filled = [sheet for sheet in book.sheet_names if not book.is_blank(sheet)] or book.sheet_names[:1]
     if len(filled) != 1:
-        listed = ", ".join(map(excerpt, filled[:10]))
-        raise InputError(f"{book.source}: expected one sheet, or one named {name}, but there are {listed or 'none'}")
+        raise InputError(
+            f"{book.source}: expected one sheet, or one named {name}, but there are {listed(filled) or 'none'}"
+        )
     return partial(book.table, filled[0])
 
 
@@ -129,7 +130,7 @@ def _match(source: str, noun: str, names: Iterable[str], titles: Mapping[str, st
     for name in names:
         items = [item for item, title in titles.items() if key_of(title) == key_of(name) and item[:1] not in "._"]
         if len(items) > 1:
-            raise InputError(f"{source}: more than one {noun} holds {name}: {', '.join(map(excerpt, items))}")
+            raise InputError(f"{source}: more than one {noun} holds {name}: {listed(items)}")
         if items:
             found[name] = items[0]
     return found

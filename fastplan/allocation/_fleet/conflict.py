@@ -6,6 +6,7 @@ import numpy as np
 
 from fastplan._core.errors import InfeasibleError
 from fastplan._core.frozen import Floats
+from fastplan._core.wording import first_few
 from fastplan.allocation._fleet.master import Master
 
 _PROOF = -1e-7  # a bound under this shows that some overrun cannot be avoided
@@ -23,10 +24,9 @@ def refuse_clashes(master: Master) -> None:
             proof = fewer
     groups = groupby(np.flatnonzero(proof).tolist(), master.demands.topic)
     names = [master.demands.name(list(rows)) for _, rows in groups]
-    more = f"; and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
     verdict = "these clash" if len(names) > 1 else "this cannot be met"
     given = "given the vessels' starts, repairs and bans and the closed seasons"
-    raise InfeasibleError(f"{given}, {verdict}: {'; '.join(names[:_MOST_NAMED])}{more}")
+    raise InfeasibleError(f"{given}, {verdict}: {first_few(names, _MOST_NAMED, '; ')}")
 
 
 def _clash(master: Master, is_kept: Floats) -> Floats | None:

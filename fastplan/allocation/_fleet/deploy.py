@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from fastplan.allocation._fleet.demands import Demands
     from fastplan.allocation._fleet.search import Found
 
-__all__ = ["deploy_fleet"]
 
 _PROVEN = 1e-7
 

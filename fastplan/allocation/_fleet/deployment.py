@@ -10,8 +10,6 @@ from fastplan._core.arrays import objects
 from fastplan._core.frozen import Floats, Frozen, Ticks
 from fastplan._core.wording import counted
 
-__all__ = ["Deployment"]
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Deployment(Frozen):

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fastplan._core import limits
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats, Ticks
-from fastplan._core.limits import FLEET_CELLS, FLEET_DAYS
 from fastplan._core.named import names_of
 from fastplan._core.options import whole_number
 from fastplan._core.tables import Schema, Table
@@ -77,7 +77,7 @@ def fleet_of(
 ) -> Fleet:
     month_starts = _month_starts(month_days)
     days, months = int(month_starts[-1]), len(month_starts) - 1
-    FLEET_DAYS.check(service := whole_number("service_days", service_days), "service_days")
+    limits.FLEET_DAYS.check(service := whole_number("service_days", service_days), "service_days")
     tables = _tables(given, encoding)
     vessels, grounds, catch_rates = (tables[name] for name in _REQUIRED)
     names = {
@@ -89,8 +89,8 @@ def fleet_of(
     for name in _REQUIRED:
         if not len(tables[name]):
             raise InputError(f"{name}: expected at least one row")
-    FLEET_CELLS.check(days * len(grounds) * (len(vessels) + months + len(names["species"])), "the fleet")
-    FLEET_CELLS.check(len(grounds) * months * len(names["species"]), "catch_rates")
+    limits.FLEET_CELLS.check(days * len(grounds) * (len(vessels) + months + len(names["species"])), "the fleet")
+    limits.FLEET_CELLS.check(len(grounds) * months * len(names["species"]), "catch_rates")
     keys = _Keys(names, months, vessels)
 
     fishing = _whole(grounds, "days_fishing", None, 1)
@@ -152,7 +152,7 @@ def _month_starts(month_days: Any) -> Ticks:
     if not (isinstance(month_days, list | tuple) or getattr(month_days, "ndim", 0) == 1) or not len(month_days):
         raise InputError(f"month_days: expected a list with the days in each month, got {excerpt(month_days)}")
     lengths = [whole_number(f"month_days, month {at}", each, 1) for at, each in enumerate(month_days, 1)]
-    FLEET_DAYS.check(sum(lengths), "month_days")
+    limits.FLEET_DAYS.check(sum(lengths), "month_days")
     return np.cumsum([0, *lengths])
 
 
@@ -190,7 +190,7 @@ def _counts(table: Table, default: float | None) -> Floats:
     return values
 
 
-def _whole(table: Table, column: str, default: int | None, least: int = 0, most: int = FLEET_DAYS.most) -> Ticks:
+def _whole(table: Table, column: str, default: int | None, least: int = 0, most: int = limits.FLEET_DAYS.most) -> Ticks:
     """A bad cell is noted, and stands as `least`."""
     values = table.numbers(column, default)
     is_bad = _is_given(table, column) & ((values < least) | (values > most) | (values > np.floor(values)))

@@ -70,7 +70,7 @@ def parsed(data: bytes, source: str) -> Any:
         return found
 
     try:
-        document = json.loads(decode_all({source: data}, None)[source], object_pairs_hook=unique)
+        document = json.loads(decode_all({source: data}, None, has_option=False)[source], object_pairs_hook=unique)
         json.dumps(document, ensure_ascii=False).encode()  # half of a surrogate pair could not be written back
         return document
     except InputError:

@@ -14,8 +14,8 @@ from fastplan._core.tables.grid import table_of
 from fastplan._core.wording import counted, excerpt
 from fastplan.network._formats.columns import ESTIMATES, HEADER, TIMES, roles_in, unit_in
 from fastplan.network._formats.lines import DELIMITERS, cells_of, first_lines, uncommented
-from fastplan.network._formats.times import LONGEST, UNITS, times_of
-from fastplan.network._network import Network
+from fastplan.network._formats.times import UNITS, times_of
+from fastplan.network._network import LONGEST, Network
 
 _TIMES_BY_WIDTH = {2: (), 3: ("duration",), 5: ESTIMATES, 6: TIMES}
 _INTEGER = re.compile(r"[-+]?\d{1,30}(?:\.0)?")

@@ -6,7 +6,7 @@ from fastplan._core.errors import InputError
 from fastplan._core.tables import Table, csv_table
 from fastplan._core.tables.schema import key_of
 from fastplan._core.tables.workbook import Workbook
-from fastplan._core.wording import excerpt
+from fastplan._core.wording import listed
 from fastplan.network._formats import arcs, benchmarks
 from fastplan.network._formats.columns import HEADER, NoHeaderError, are_arcs, are_tasks, roles_in
 from fastplan.network._formats.lines import DELIMITERS, cells_of, first_lines, uncommented
@@ -64,8 +64,9 @@ def from_workbook(book: Workbook) -> Network:
         except NoHeaderError as error:
             refusals.append(error)
     if len(tables) > 1:
-        listed = ", ".join(map(excerpt, tables))
-        raise InputError(f"{book.source}: more than one sheet holds a network: {listed}; name only one of them Tasks")
+        raise InputError(
+            f"{book.source}: more than one sheet holds a network: {listed(tables)}; name only one of them Tasks"
+        )
     if not tables:
         raise InputError(str(refusals[0]) if refusals else f"{book.source}: the workbook is empty")
     return _from_table(*tables.values())

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from fastplan._core.tables import Table
 from fastplan._core.tables.cells import text_of
 from fastplan._core.wording import excerpt
-from fastplan.network._formats.times import LONGEST, UNITS
+from fastplan.network._formats.times import UNITS
+from fastplan.network._network import LONGEST
 
 _NOTHING = {"", "-", "--", "–", "—", "none", "n/a", "na", "nil"}
 _SEPARATOR = re.compile(r"([,;\n])")

@@ -9,7 +9,7 @@ import numpy as np
 
 from fastplan._core.tables import Table
 from fastplan._core.tables.cells import is_empty
-from fastplan._core.tables.schema import key_of
+from fastplan._core.tables.schema import is_total, key_of
 from fastplan._core.wording import excerpt
 from fastplan.network._formats.columns import Roles, roles_in
 from fastplan.network._formats.predecessors import Link, LinkReader
@@ -56,10 +56,15 @@ def from_task_table(table: Table) -> Network:
 def _ends_in_total(table: Table, roles: Roles) -> bool:
     """Whether the last row is a sum: it is called so, it has no links, and no other row names it."""
     links = [str(cell).casefold() for cell in table.columns[roles.get("predecessors") or roles["successors"]]]
-    if len(table) < 2 or links[-1] or any("total" in cell or "sum" in cell.split() for cell in links):
+    if (
+        len(table) < 2
+        or links[-1]
+        or any("total" in cell or any(map(is_total, re.findall(r"\w+", cell))) for cell in links)
+    ):
         return False
     cells = [table.columns[roles[role]][-1] for role in ("id", "task", "name", "description") if role in roles]
-    return {key_of(str(cell)) for cell in cells} - {""} in ({"total"}, {"totals"}, {"grandtotal"}, {"sum"})
+    names = {key_of(str(cell)) for cell in cells} - {""}
+    return len(names) == 1 and is_total(*names)
 
 
 def _only(table: Table, is_kept: list[bool]) -> Table:

@@ -14,8 +14,7 @@ from fastplan._core.tables.cells import is_empty, shown
 from fastplan._core.tables.numbers import marks_that_fit, number_of
 from fastplan._core.wording import plain
 from fastplan.network._formats.columns import ESTIMATES, TIMES, Roles, unit_in
-
-LONGEST = 1e150
+from fastplan.network._network import LONGEST
 
 _SPELLINGS = {
     "minutes": "min mins minute minutes",

@@ -14,8 +14,6 @@ from fastplan.upkeep._roadways import formulas
 from fastplan.upkeep._roadways.mine import Mine
 from fastplan.upkeep._roadways.variants import mines_of
 
-__all__ = ["RoadwayLabour", "roadway_labour"]
-
 _TIE = 1e-12
 
 

@@ -57,12 +57,4 @@ def layout_of(place: str, value: object) -> Layout:
     elif isinstance(value, int | float) and not isinstance(value, bool) and value in range(1, len(LAYOUTS) + 1):
         return LAYOUTS[int(value) - 1]
     hint = suggestion(value, (layout.name for layout in LAYOUTS)) if isinstance(value, str) else ""
-    raise InputError(f"{place}: expected a layout's name, or its number from 1 to 11, got {shown(value)}{hint}")
-
-
-def shown(value: object) -> str:
-    """Python refuses to print the largest integers."""
-    try:
-        return excerpt(value)
-    except ValueError:
-        return "a huge number"
+    raise InputError(f"{place}: expected a layout's name, or its number from 1 to 11, got {excerpt(value)}{hint}")

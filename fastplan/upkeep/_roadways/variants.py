@@ -2,18 +2,18 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from fastplan._core import limits
 from fastplan._core.errors import InputError, suggestion
-from fastplan._core.limits import ROADWAY_VARIANTS
+from fastplan._core.options import as_number
 from fastplan._core.tables import Schema, read_table
 from fastplan._core.tables.cells import is_empty
 from fastplan._core.tables.numbers import number_of
 from fastplan._core.wording import excerpt
-from fastplan.upkeep._roadways.layouts import LAYOUTS, Layout, layout_of, shown
+from fastplan.upkeep._roadways.layouts import LAYOUTS, Layout, layout_of
 from fastplan.upkeep._roadways.mine import ROCK_FACTORS, Mine
 
 _SMALLEST, _LARGEST = 1e-6, 1e6  # within these, no product of the settings overflows or vanishes
@@ -53,7 +53,7 @@ def mines_of(layout: Any, variants: Any, options: Mapping[str, Any]) -> list[Min
         chosen = [own_layout] if own_layout else layouts
         for each in chosen:
             mines.append(_mine(f"{place}: ", name if len(chosen) == 1 else f"{name}, {each.name}", each, common | own))
-        ROADWAY_VARIANTS.check(len(mines), "variants")
+        limits.ROADWAY_VARIANTS.check(len(mines), "variants")
     return mines
 
 
@@ -71,7 +71,7 @@ def _layouts(value: Any) -> list[Layout]:
 
 def _rows(variants: Any) -> Iterator[tuple[str, str, Layout | None, dict[str, Any]]]:
     table = read_table(variants, "variants", _SCHEMA)
-    ROADWAY_VARIANTS.check(len(table), "variants")
+    limits.ROADWAY_VARIANTS.check(len(table), "variants")
     table.settle_decimal_mark(_NUMBERS)
     names, layouts = table.names("name", unique=True), table.texts("layout")
     numbers = {key: table.numbers(key, math.nan).tolist() for key in _NUMBERS if key not in _WORDS}
@@ -102,11 +102,10 @@ def _setting(place: str, key: str, value: Any) -> str | float:
     expected = [f"one of {', '.join(words)}"] if words else []
     if key in _NUMBERS:
         least, most = _NUMBERS[key]
-        is_number = isinstance(value, Real) and not isinstance(value, bool)
-        if is_number and least <= value <= most and (key not in _COUNTS or value == int(value)):
+        if least <= as_number(value) <= most and (key not in _COUNTS or value == int(value)):
             return int(value) if key in _COUNTS else float(value)
         expected.append(f"a {'whole ' * (key in _COUNTS)}number from {least:g} to {most:,.0f}")
-    raise InputError(f"{place}: expected {', or '.join(expected)}, got {shown(value)}{hint}")
+    raise InputError(f"{place}: expected {', or '.join(expected)}, got {excerpt(value)}{hint}")
 
 
 def _mine(place: str, name: str, layout: Layout, settings: dict[str, Any]) -> Mine:
