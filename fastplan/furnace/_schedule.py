@@ -138,6 +138,6 @@ def _laid_out(run: Run, found: Found) -> TapSchedule:
         seed=run.seed,
         samples=run.tried,
         last_tap=None if last is None else float(last.max()),
-        furnace_names=shop.furnaces.names,
-        grade_names=shop.grades.names,
+        furnace_names=tuple(shop.furnaces.names),
+        grade_names=tuple(shop.grades.names),
     )

@@ -5,7 +5,8 @@ from fastplan.norms._composition import RegressedDifficulty, difficulty_by_regre
 from fastplan.norms._difficulty import Difficulty, GradeGroups, heats_needed
 from fastplan.norms._forecast import Forecast, forecast_duration
 from fastplan.norms._grouping import GroupedDifficulty, difficulty_by_grouping
-from fastplan.norms._optimal import OptimalNorms, Optimum, optimal_norms
+from fastplan.norms._optimal import OptimalNorms, optimal_norms
+from fastplan.norms._optimum import Optimum
 from fastplan.norms._randomness import Randomness, check_randomness
 from fastplan.norms._regression import Regression
 from fastplan.norms._remaining import RemainingTime, RemainingTimeModel, fit_remaining_time

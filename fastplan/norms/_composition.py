@@ -12,8 +12,8 @@ from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats
 from fastplan._core.options import one_of
 from fastplan._core.wording import excerpt, listed
-from fastplan.norms._difficulty import Difficulty, group_means
-from fastplan.norms._observations import column_names, encode, label_index, read_observations
+from fastplan.norms._difficulty import Difficulty
+from fastplan.norms._observations import column_names, encode, group_means, label_index, read_observations
 from fastplan.norms._regression import Regression, confidence_level
 from fastplan.norms._surface import Surface
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastplan._core.errors import InputError
-from fastplan._core.frozen import Floats, Frozen, Indexes, Ticks
+from fastplan._core.frozen import Floats, Frozen, Ticks
 from fastplan._core.options import amount
 from fastplan._core.wording import counted, excerpt
 from fastplan.norms._regression import p_values, t_quantile
@@ -154,10 +154,6 @@ def heats_needed(difference: float, *, std: float, base_error: float = 0.0, t: f
     if not math.isfinite(needed):
         raise InputError(f"difference: {difference:g} is too small to show beside a std of {std:g}")
     return needed
-
-
-def group_means(codes: Indexes, values: Floats) -> Floats:
-    return np.asarray(np.bincount(codes, values) / np.bincount(codes))
 
 
 def joined(own: dict[str, Any], ours: dict[str, Any]) -> dict[str, Any]:

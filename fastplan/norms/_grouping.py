@@ -11,8 +11,8 @@ from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats, Indexes
 from fastplan._core.options import one_of, whole_number
 from fastplan._core.wording import counted, excerpt, listed
-from fastplan.norms._difficulty import Difficulty, group_means, heats_needed
-from fastplan.norms._observations import Observations, column_names, encode, label_index, read_observations
+from fastplan.norms._difficulty import Difficulty, heats_needed
+from fastplan.norms._observations import Observations, column_names, encode, group_means, label_index, read_observations
 from fastplan.norms._regression import confidence_level
 
 

@@ -94,6 +94,10 @@ def encode(labels: Sequence[Any]) -> tuple[tuple[Any, ...], Indexes]:
     return tuple(index), codes
 
 
+def group_means(codes: Indexes, values: Floats) -> Floats:
+    return np.asarray(np.bincount(codes, values) / np.bincount(codes))
+
+
 def label_index(option: str, value: object, known: Sequence[str]) -> int:
     """Where a label that an option names stands. The grade 45 may be given as a number."""
     text = text_of(value)

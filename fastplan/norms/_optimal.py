@@ -13,25 +13,12 @@ from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats, Frozen, Indexes, Ticks
 from fastplan._core.options import one_of, whole_number
 from fastplan._core.wording import counted, excerpt, listed
-from fastplan.norms._bounds import Bounds, Ends, bounds_by_condition, box, read_bounds
-from fastplan.norms._difficulty import group_means, joined
-from fastplan.norms._observations import Observations, column_names, encode, label_index, read_observations
-from fastplan.norms._regression import Regression, confidence_level, t_quantile
+from fastplan.norms._bounds import Bounds, bounds_by_condition, read_bounds
+from fastplan.norms._difficulty import joined
+from fastplan.norms._observations import Observations, column_names, encode, group_means, label_index, read_observations
+from fastplan.norms._optimum import Optimum, Response
+from fastplan.norms._regression import confidence_level, t_quantile
 from fastplan.norms._surface import Surface
-
-
-@dataclass(frozen=True, eq=False)
-class Optimum:
-    """The best way to work under one condition."""
-
-    settings: dict[str, float]
-    norm: float
-    standard_error: float
-    criterion: float  # its fitted value at the settings
-    criterion_error: float
-    is_extrapolated: bool  # some setting lies outside the observed range
-    output_fit: Regression
-    criterion_fit: Regression
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -138,7 +125,7 @@ def optimal_norms(
             f"condition_bounds: the short method sets only the base's controls, not those of {listed(unused)}"
         )
     pairs = combinations_with_replacement(range(len(common)), 2) if is_quadratic else ()
-    response = _Response(log, Surface(factors, tuple(pairs)), output, criterion, sign)
+    response = Response(log, Surface(factors, tuple(pairs)), output, criterion, sign)
     optima = {
         names[at]: response.optimum(codes == at, bounds[at], f"{log.source}, condition {excerpt(names[at])}")
         for at in ([home] if is_short else range(len(names)))
@@ -174,37 +161,6 @@ def optimal_norms(
         confidence=confidence,
         excluded_rows=log.excluded_rows,
     )
-
-
-@dataclass(frozen=True)
-class _Response:
-    log: Observations
-    surface: Surface
-    output: str
-    criterion: str
-    sign: int  # 1 to raise the criterion, -1 to lower it
-
-    def optimum(self, is_chosen: NDArray[np.bool_], bounds: Ends, source: str) -> Optimum:
-        surface, numbers = self.surface, self.log.numbers
-        points = np.column_stack([numbers[name][is_chosen] for name in surface.factors])
-        responses = dict.fromkeys((self.output, self.criterion))
-        fits = {name: surface.fit(points, numbers[name][is_chosen], name, source) for name in responses}
-        output, criterion = fits[self.output], fits[self.criterion]
-        best = surface.peak(self.sign * criterion.coefficients, *box(bounds, points, source))
-        terms, settings = surface.terms(best[None]), dict(zip(bounds, best.tolist(), strict=False))
-        if (norm := float(output.predict(terms)[0])) <= 0:
-            place = ", ".join(f"{name} = {value:g}" for name, value in settings.items())
-            raise InputError(f"{source}: the fitted {self.output} is {norm:g} at {place}; narrow the bounds")
-        return Optimum(
-            settings=settings,
-            norm=norm,
-            standard_error=float(output.mean_errors(terms)[0]),
-            criterion=float(criterion.predict(terms)[0]),
-            criterion_error=float(criterion.mean_errors(terms)[0]),
-            is_extrapolated=bool(((best < points.min(axis=0)) | (best > points.max(axis=0))).any()),
-            output_fit=output,
-            criterion_fit=criterion,
-        )
 
 
 def _conditions(log: Observations, columns: tuple[str, ...]) -> tuple[tuple[str, ...], Indexes]:

@@ -11,7 +11,7 @@ from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats, Frozen, Ticks
 from fastplan._core.wording import counted, excerpt, listed
 from fastplan.norms._heats import read_heats
-from fastplan.norms._observations import encode, label_index
+from fastplan.norms._observations import encode, group_means, label_index
 from fastplan.norms._regression import fit, p_values
 
 
@@ -54,7 +54,7 @@ def repair_corrections(
         raise InputError(f"state: expected the name of a column, got {excerpt(state)}")
     states, state_of = encode(heats.labels[state])
     grades, grade_of = encode(heats.labels[grade] if grade is not None else [""] * len(heats))
-    counts, sizes = np.bincount(state_of), np.bincount(grade_of)
+    counts = np.bincount(state_of)
     at = int(np.argmax(counts)) if base is None else label_index("base", base, states)
     limits.TABLE_CELLS.check(len(heats) * len(states), f"{heats.source}, heats by states")
     if unlinked := [name for name, good in zip(states, _linked(at, state_of, grade_of), strict=True) if not good]:
@@ -64,7 +64,7 @@ def repair_corrections(
         raise InputError(f"{heats.source}: {problem}")
 
     def within_grade(values: Floats) -> Floats:
-        return np.asarray(values - (np.bincount(grade_of, values) / sizes)[grade_of])
+        return np.asarray(values - group_means(grade_of, values)[grade_of])
 
     factors = {name: within_grade(1.0 * (state_of == code)) for code, name in enumerate(states) if code != at}
     equation = fit(factors, within_grade(np.log(heats.durations)), response=duration, source=heats.source)

@@ -10,7 +10,7 @@ from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats, Frozen
 from fastplan._core.wording import counted
 from fastplan.norms._heats import read_heats
-from fastplan.norms._observations import encode
+from fastplan.norms._observations import encode, group_means
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,7 +62,7 @@ def split_variance(
     heats = read_heats(durations, duration, [grade], period, missing)
     grades, grade_of = encode(heats.labels[grade] if grade is not None else [""] * len(heats))
     count, sizes, pairs = len(heats), np.bincount(grade_of), heats.pairs()
-    residuals = heats.durations - (np.bincount(grade_of, heats.durations) / sizes)[grade_of]
+    residuals = heats.durations - group_means(grade_of, heats.durations)[grade_of]
     # A difference holds the chance variance twice, less what two different grades' means have absorbed.
     before, after = grade_of[pairs], grade_of[pairs + 1]
     weights = 2 - (before != after) * (1 / sizes[before] + 1 / sizes[after])

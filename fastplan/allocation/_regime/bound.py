@@ -7,7 +7,7 @@ import numpy as np
 
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats
-from fastplan.allocation._regime_plant import Plant
+from fastplan.allocation._regime.plant import Plant
 
 _ROUNDS = 30
 _FARTHEST = 1e6  # no line is drawn through a point beyond it

@@ -8,7 +8,7 @@ import numpy as np
 from fastplan._core.arrays import objects
 from fastplan._core.frozen import Floats, Frozen
 from fastplan._core.wording import counted
-from fastplan.allocation._feed_tables import FeedTables, read_feed_tables
+from fastplan.allocation._feed.tables import FeedTables, read_feed_tables
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -89,7 +89,7 @@ def feed_plan(feeds: Any, limits: Any, *, encoding: str | None = None) -> FeedPl
     nutrient, group, min, max, share_of and product. With share_of, min and max are fractions of that group's amount
     of the nutrient. An empty group means all the feeds together, and an empty product all the products together.
     """
-    from fastplan.allocation._feed_model import cheapest
+    from fastplan.allocation._feed.model import cheapest
 
     tables = read_feed_tables(feeds, limits, encoding)
     best = cheapest(tables)

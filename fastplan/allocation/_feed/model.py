@@ -7,7 +7,7 @@ import numpy as np
 from fastplan._core.frozen import Floats
 from fastplan._core.linear import Model, Outcome, Solver
 from fastplan._core.wording import excerpt, plain
-from fastplan.allocation._feed_tables import FeedTables
+from fastplan.allocation._feed.tables import FeedTables
 
 _ZERO = 1e-9
 _NUDGE = 1e-5  # well above HiGHS's tolerance of 1e-7

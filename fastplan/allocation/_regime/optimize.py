@@ -15,9 +15,9 @@ from fastplan._core.named import Items
 from fastplan._core.options import whole_number
 from fastplan._core.seeds import Rng, seed_of, stream
 from fastplan._core.workers import Pool, worker_count
-from fastplan.allocation._regime_bound import relaxed
-from fastplan.allocation._regime_input import equalities, numbers, upper_bounds
-from fastplan.allocation._regime_plant import Plant
+from fastplan.allocation._regime.arguments import equalities, numbers, upper_bounds
+from fastplan.allocation._regime.bound import relaxed
+from fastplan.allocation._regime.plant import Plant
 
 _ROUNDING = 1e-4  # by which a start may miss an equality, against the sizes of its terms
 _PROVEN = 1e-6  # the gap to the bound, against the sizes of the gain's terms
@@ -127,8 +127,8 @@ def _search(
     plant: Plant, reach: Floats, start: Floats, restarts: int, seed: int, workers: int, name: Callable[[int], str]
 ) -> tuple[Floats, float]:
     """The best regime found, and a bound on the gain."""
-    from fastplan.allocation._regime_blas import one_blas_thread
-    from fastplan.allocation._regime_search import Search
+    from fastplan.allocation._regime.blas import one_blas_thread
+    from fastplan.allocation._regime.search import Search
 
     bound, hint = relaxed(plant._replace(upper=reach), [start])
     is_open = (reach >= 1e15) & (bound == np.inf)

@@ -8,7 +8,7 @@ from scipy.optimize import Bounds, minimize
 
 from fastplan._core.frozen import Floats
 from fastplan._core.seeds import stream
-from fastplan.allocation._regime_plant import Plant
+from fastplan.allocation._regime.plant import Plant
 
 _BETTER = 1e-9
 _PENALTY = 1e3  # for a unit of a residual, where the gain's largest coefficient is 1
