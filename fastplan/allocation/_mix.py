@@ -13,8 +13,6 @@ from fastplan._core.frozen import Floats, Frozen
 from fastplan.allocation._balances import Balances
 from fastplan.allocation._processes import ByName, Processes, Region
 
-__all__ = ["Mix", "process_mix"]
-
 INTERIOR_PRODUCTS = 1_000  # with so many, an interior point and a crossover beat the simplex method
 
 

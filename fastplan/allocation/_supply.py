@@ -10,8 +10,6 @@ from fastplan._core.arrays import objects
 from fastplan._core.frozen import Floats, Frozen
 from fastplan._core.wording import counted
 
-__all__ = ["Supply"]
-
 ByRegion: TypeAlias = dict[Any, dict[Any, float]]
 Columns: TypeAlias = dict[str, NDArray[Any]]
 

@@ -21,7 +21,6 @@ from fastplan.allocation._supply import ByRegion, Supply
 if TYPE_CHECKING:
     from fastplan._core.linear import Solution
 
-__all__ = ["production_transport"]
 
 _FASTER = "whole"  # decomposition at best draws level: see benchmarks/allocation/processes.py
 
