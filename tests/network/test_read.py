@@ -82,7 +82,7 @@ def test_any_names_in_a_chain(load, names):
         (HEADER + "1,a,2 wks,\n2,,,\n3,b,1 wk,1", ["a", "b"], None, [2, 1]),
         (HEADER + "1,a,2,\n2,b,1,1.0\nTotal,,3,", ["a", "b"], None, [2, 1]),
         (HEADER + "1,a,2,\n2,b,1,1\nИтого:,,3,", ["a", "b"], None, [2, 1]),
-        ("Task,Duration,Predecessors\na,2,Итого\nИтого,3,", ["a", "Итого"], None, [2, 3]),
+        ("Task,Duration,Successors\na,2,Итого\nИтого,3,", ["a", "Итого"], None, [2, 3]),
         (HEADER + "1,a,2 wks,\n2,a,4 hrs,1", [1, 2], ("a", "a"), [10, 0.5]),
         ("Activity,Description,Depends on,Time\nA,x,,1\nB,y,A,2", ["A", "B"], ("x", "y"), [1, 2]),
         ("Plan from A to B\n\n#;Task;Duration;Pred\n1;a;1,5;\n2;b;2;1", ["a", "b"], None, [1.5, 2]),
