@@ -5,12 +5,14 @@ from collections.abc import Collection
 from contextlib import suppress
 from numbers import Integral, Real
 
+import numpy as np
+
 from fastplan._core.errors import InputError, suggestion
 from fastplan._core.wording import excerpt
 
 
 def whole_number(name: str, value: object, least: int = 0) -> int:
-    if isinstance(value, float) and value.is_integer():  # such as 1e6
+    if isinstance(value, float | np.floating) and value.is_integer():  # such as 1e6
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{name}: expected a whole number of at least {least}, got {excerpt(value)}")

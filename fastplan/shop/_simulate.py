@@ -91,7 +91,7 @@ def prepared(shop: Shop, schedule: Schedule, sigma: float) -> tuple[Model, Decis
     return fitted(model, lambda model: Plan.of(model.tasks, decisions), room=1.5 + 2 * sigma)[0], decisions
 
 
-def factors(random: np.random.Generator, sigma: float, samples: int, tasks: int) -> NDArray[np.float32]:
+def factors(random: "np.random.Generator", sigma: float, samples: int, tasks: int) -> NDArray[np.float32]:
     normal = random.standard_normal((samples, tasks), np.float32)
     np.minimum(normal, _MOST_DEVIATIONS, out=normal)
     normal *= sigma
@@ -117,7 +117,7 @@ def _block(
     return makespans, on_time.sum(axis=0), np.where(missed.any(axis=0), np.inf, ends.sum(axis=0, dtype=float) * unit)
 
 
-def _ends(model: Model, decisions: Decisions, sigma: float, samples: int, random: np.random.Generator) -> Ticks:
+def _ends(model: Model, decisions: Decisions, sigma: float, samples: int, random: "np.random.Generator") -> Ticks:
     replay, tasks = Replay(model.tasks, *decisions), len(model.job)
     at_once = max(_DRAW // (tasks + len(model.tasks.available)), 1)
     counts = [min(at_once, samples - low) for low in range(0, samples, at_once)]

@@ -1,5 +1,6 @@
 """BLAS on one thread. On SLSQP's small matrices its threads only wait for each other, ten times longer when busy."""
 
+import os
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -23,3 +24,14 @@ def one_blas_thread() -> Iterator[None]:
             _calls.pop()
             if not _calls:
                 _restore.close()
+
+
+def _forget_calls() -> None:
+    """The calls under way at a fork never end in the child."""
+    _calls.clear()
+    _restore.close()
+    _lock.release()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_forget_calls)

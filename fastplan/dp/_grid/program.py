@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import os
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from typing import Any, NoReturn
 
 import numba
 import numpy as np
+from numba.core.compiler_lock import global_compiler_lock
 
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats
@@ -21,6 +23,11 @@ _ADVICE = (
     "Use only numbers, tuples, NumPy arrays, math and NumPy functions, and functions that do the same. "
     "Turn lists, dicts and objects into arrays or numbers, and pass them in args"
 )
+
+# A child forked while another thread compiles would wait for ever on Numba's lock. So the fork waits instead.
+if hasattr(os, "register_at_fork"):
+    _release = global_compiler_lock.release
+    os.register_at_fork(before=global_compiler_lock.acquire, after_in_parent=_release, after_in_child=_release)
 
 
 @dataclass(frozen=True, eq=False)

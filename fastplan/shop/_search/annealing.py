@@ -33,7 +33,7 @@ class AnnealingStrategy(Strategy):
     def _length(self, planned: int) -> int:
         return min(1000 + 10 * self._size + planned // 4, _LONGEST_RUN)
 
-    def _piece(self, number: int, moves: int, random: np.random.Generator) -> Piece:
+    def _piece(self, number: int, moves: int, random: "np.random.Generator") -> Piece:
         return partial(self._anneal, self.best, moves, kernel_seed(random))
 
     def _anneal(self, start: Plan, moves: int, seed: int) -> Found:

@@ -61,12 +61,12 @@ class Elite:
         if all(cost <= rival.cost for rival in rivals):
             self._members = [member for member in self._members if member not in rivals] + [new]
 
-    def two(self, random: np.random.Generator) -> tuple[Plan, Plan]:
+    def two(self, random: "np.random.Generator") -> tuple[Plan, Plan]:
         one, other = random.choice(len(self), 2, replace=False)
         return self._members[one].plan, self._members[other].plan
 
 
-def relink(model: Model, one: Plan, other: Plan, random: np.random.Generator) -> Decisions:
+def relink(model: Model, one: Plan, other: Plan, random: "np.random.Generator") -> Decisions:
     """A plan on the way from one to the other.
 
     Either every task goes part of the way, or half of the jobs go all of it. Both keep each job's tasks in order.

@@ -48,7 +48,7 @@ class TabuStrategy(Strategy):
             return min(self._size + planned // 20, 100 * self._size)
         return min(10 * self._size + 500 + planned // 200, 1_000_000)
 
-    def _piece(self, number: int, moves: int, random: np.random.Generator) -> Piece:
+    def _piece(self, number: int, moves: int, random: "np.random.Generator") -> Piece:
         if self._swept:
             window = max(_WINDOW, 10 * len(self._chains.available))
             return partial(sweep, self._chains, self.best, window, moves, self.bound, random, self._stopped)
@@ -62,7 +62,7 @@ class TabuStrategy(Strategy):
             start = partial(relink, self._model, *self._elite.two(random), random)
         return lambda: self._chains.improve(*start()[:2], moves, self.bound, kernel_seed(random), self._stopped)
 
-    def _random_start(self, random: np.random.Generator) -> Decisions:
+    def _random_start(self, random: "np.random.Generator") -> Decisions:
         plan = run(Dispatcher(self._model.tasks, random.random(self._size)))
         assert plan is not None
         return plan.decisions

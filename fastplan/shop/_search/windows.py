@@ -23,7 +23,7 @@ def sweep(
     size: int,
     moves: int,
     bound: float,
-    random: np.random.Generator,
+    random: "np.random.Generator",
     stopped: Callable[[], bool],
 ) -> Found:
     """Shares the moves among windows of about `size` tasks, from first to last. The plan never gets worse."""
