@@ -62,8 +62,9 @@ class LineSchedule(Frozen):
 
     def _done(self, which: slice, times: Floats) -> Floats:
         start, end = self.starts[which, None], self.ends[which, None]
-        share: Floats = np.divide(times - start, end - start, out=1.0 * (times >= end), where=end > start)
-        return np.clip(share, 0, 1)
+        is_running = (start < times) & (times < end)
+        share: Floats = np.divide(times - start, end - start, out=1.0 * (times >= end), where=is_running)
+        return share
 
 
 def schedule_line(times: Any, values: Any, batch: float, period: float, *, stations: Any = None) -> LineSchedule:

@@ -19,7 +19,7 @@ from fastplan._core.errors import InputError
 _Attributes: TypeAlias = dict[str, str]
 
 _DATE_AND_TIME_FORMAT = "22"  # the one that Excel has built in
-_LITERAL = re.compile(r'"[^"]*"|\[[^]]*]|\\.')
+_LITERAL = re.compile(r'"[^"]*"|\[[^]]*]?|\\.')
 _DIGITS = "0123456789"
 
 

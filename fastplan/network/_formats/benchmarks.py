@@ -11,7 +11,7 @@ from fastplan.network._formats.lines import uncommented
 from fastplan.network._network import Network
 
 _WHOLE = re.compile(r"[0-9]{1,15}")
-_PSPLIB = re.compile(r"^\s*(?:PRECEDENCE\s+RELATIONS\s*:|jobs\s+\(incl\.\s+supersource)", re.M | re.I)
+_PSPLIB = re.compile(r"^[^\S\n]*(?:PRECEDENCE\s+RELATIONS\s*:|jobs\s+\(incl\.\s+supersource)", re.M | re.I)
 _HEAD = 2**14
 
 
@@ -76,7 +76,7 @@ def from_psplib(text: str, source: str) -> Network:
         if modes != 1:
             raise InputError(f"{source}, row {row}: job {job} has {modes} modes; only single-mode files can be read")
     requests = list(_section(lines, "REQUESTS/DURATIONS", source))
-    stated = re.search(r"^\s*jobs\b.*:\s*([0-9]{1,15})", text, re.M | re.I)
+    stated = re.search(r"^[^\S\n]*jobs\b.*:\s*([0-9]{1,15})", text, re.M | re.I)
     count = int(stated[1]) if stated else len(relations)
     if not count == len(relations) == len(requests):
         found = f"{len(relations):,} have successors listed and {len(requests):,} have durations"

@@ -8,7 +8,8 @@ from fastplan._core.tables.schema import MOST_ROWS_ABOVE_HEADER
 
 DELIMITERS = "\t;|,"  # a comma is last, because it may be a decimal mark
 
-_COMMENT = re.compile(r"^[ \t]*(?:[#%]|//).*|(?<=[\d \t])[ \t]#(?: [^\"\n]*)?$", re.M)
+# A # before a quote starts no comment. That stretch is matched too, and kept, so that it is scanned only once.
+_COMMENT = re.compile(r'^[ \t]*(?:[#%]|//).*|(?<=[\d \t])(?:[ \t]#(?: [^"\n]*+)?$|([ \t]# [^"\n]*))', re.M)
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 _FILLED_LINE = re.compile(r"^.*[^\s,;|].*", re.M)
 _HEAD = 2**20
@@ -21,7 +22,7 @@ def uncommented(text: str) -> str:
     if last < 0:
         return text
     end = text.find("\n", last) + 1 or len(text)  # in a large file, comments are mostly at the top
-    return _COMMENT.sub("", text[:end]) + text[end:]
+    return _COMMENT.sub(r"\1", text[:end]) + text[end:]
 
 
 def first_lines(text: str, *, comments: bool = False) -> list[tuple[int, str]]:

@@ -18,6 +18,7 @@ from fastplan.shop._shop import Shop
 from fastplan.shop._tables import moment
 
 _MOST_ROUNDS = 200
+_TINY = 1e-100  # dividing by less may overflow
 _SETTLED = 1e-9
 
 
@@ -87,11 +88,11 @@ def _needed(operations: Operations, group_of: NDArray[np.intp], hours: Floats, a
 
     # Each machine takes a share in proportion to what it could turn out, so a group's speeds average rightly.
     has_time = _sums(owner, hours[machine], count)[owner] > 0
-    share = shares(np.where(has_time, hours[machine], 1) / time)
+    share = shares(np.where(has_time, hours[machine], 1) / np.maximum(time, _TINY))
     needed = _sums(group, share * time, len(available))
     for _ in range(_MOST_ROUNDS):
         # Work drifts to the less loaded of its groups. Within a group the shares stay as they are.
-        room = np.divide(available, needed, out=np.ones(len(needed)), where=(needed > 0) & (available > 0))
+        room = np.divide(available, needed, out=np.ones(len(needed)), where=(needed > _TINY) & (available > 0))
         share = shares(share * room[group])
         previous, needed = needed, _sums(group, share * time, len(available))
         if np.allclose(needed, previous, rtol=_SETTLED, atol=_SETTLED):
