@@ -59,7 +59,7 @@ def grid():
         stages=2,
         controls=[fastplan.dp.Control((0, 2), 3)],
     )
-    assert solution.values[0].tolist() == [0, 2, 4]
+    assert solution.value[0].tolist() == [0, 2, 4]
 
 
 def batch():
