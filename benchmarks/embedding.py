@@ -89,5 +89,6 @@ def memory(count: int = 10_000) -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    for row in {"importing": importing, "interrupts": interrupts, "memory": memory}[sys.argv[1]]():
+    study = {"importing": importing, "interrupts": interrupts, "memory": memory}[sys.argv[1]]
+    for row in study(*map(int, sys.argv[2:])):
         print("; ".join(f"{key}: {value}" for key, value in row.items()), flush=True)
