@@ -2,10 +2,27 @@
 
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
+from libc.string cimport memcpy
 
 from fastplan._kernels.pulse cimport pulse
 
 import numpy as np
+
+cdef enum:
+    BLOCK = 256  # of volumes: all the options of a plant work on one while it is in the nearest cache
+
+
+cdef inline void offer(
+    const double* row, Py_ssize_t low, Py_ssize_t high, int64_t volume, double cost, double* best
+) noexcept nogil:
+    """Lowers `best`, the costs of the volumes from `low` up to `high`, where adding the option to `row` is cheaper."""
+    cdef Py_ssize_t at, alone = min(max(volume - low, 0), high - low)
+    cdef double built
+    for at in range(alone):
+        best[at] = cost if cost < best[at] else best[at]
+    for at in range(alone, high - low):
+        built = row[low + at - volume] + cost
+        best[at] = built if built < best[at] else best[at]
 
 
 def least_costs(Py_ssize_t demand, const int64_t[::1] first, const int64_t[::1] volumes, const double[::1] costs):
@@ -13,23 +30,27 @@ def least_costs(Py_ssize_t demand, const int64_t[::1] first, const int64_t[::1] 
 
     Plant p has the options from first[p] up to first[p + 1], and at least one. Volumes and costs are at least 0.
     """
-    table = np.full((2, demand + 1), INFINITY)
-    table[:, 0] = 0
-    cdef double[:, ::1] rows = table
-    cdef Py_ssize_t plant, option, volume, at, old = 0, rival, work = 0
-    cdef double cost, built, kept
+    table = np.full(demand + 1, INFINITY)
+    table[0] = 0
+    cdef double[::1] row = table
+    cdef double[BLOCK] best
+    cdef Py_ssize_t plant, option, low, high, largest, reach = 0, work = 0
     with nogil:
         for plant in range(first.shape[0] - 1):
-            rival = old  # the first option competes with building nothing, the others with the best so far
+            largest = 0
             for option in range(first[plant], first[plant + 1]):
-                volume, cost = min(volumes[option], demand + 1), costs[option]
-                for at in range(volume):
-                    kept = rows[rival, at]
-                    rows[1 - old, at] = cost if cost < kept else kept
-                for at in range(volume, demand + 1):
-                    built, kept = rows[old, at - volume] + cost, rows[rival, at]
-                    rows[1 - old, at] = built if built < kept else kept
-                rival = 1 - old
-                pulse(&work, demand)
-            old = 1 - old
-    return table[old]
+                largest = max(largest, min(volumes[option], demand))
+            reach = min(reach + largest, demand)  # beyond it the plants so far fall short
+            high = reach + 1
+            while high > 0:  # downwards, so that a block reads only what this plant has not changed
+                low = max(high - BLOCK, 0)
+                if first[plant + 1] - first[plant] == 1 and largest >= high - low:  # reads nothing that it writes
+                    offer(&row[0], low, high, volumes[first[plant]], costs[first[plant]], &row[low])
+                else:
+                    memcpy(best, &row[low], (high - low) * sizeof(double))
+                    for option in range(first[plant], first[plant + 1]):
+                        offer(&row[0], low, high, volumes[option], costs[option], best)
+                    memcpy(&row[low], best, (high - low) * sizeof(double))
+                pulse(&work, (high - low) * (first[plant + 1] - first[plant]))
+                high = low
+    return table

@@ -5,10 +5,12 @@ from itertools import pairwise, product
 
 import numpy as np
 import pytest
+from fastplan._kernels.dp.capacity import least_costs
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks.dp.exact import CASES
+from benchmarks.reference.dp import exact as plain
 from fastplan import InfeasibleError, InputError, dp
 from fastplan.plot._rate_plan import rate_plan
 
@@ -141,3 +143,12 @@ def test_the_plot_shows_the_rate(tmp_path):
     figure = rate_plan(plan, tmp_path / "plan.svg")
     np.testing.assert_equal(figure.axes[0].lines[0].get_ydata(), plan.rates)
     assert (tmp_path / "plan.svg").exists()
+
+
+@pytest.mark.parametrize("demand", [0, 255, 256, 257, 1500, 6000])
+def test_rows_of_many_blocks_match_the_reference(demand):
+    rng = np.random.default_rng(demand)
+    first = np.cumsum([0, *rng.choice([1, 1, 3], 12)])
+    volumes, costs = rng.choice([0, 1, 90, 255, 256, 257, 700], first[-1]), rng.uniform(0, 9, first[-1])
+    expected = plain.least_costs(demand, first.tolist(), volumes.tolist(), costs.tolist())
+    assert least_costs(demand, first, volumes, costs).tolist() == expected

@@ -15,15 +15,15 @@ def best_values(length, sizes, values):
 
 
 def least_costs(demand, first, volumes, costs):
-    old = [0.0] + [inf] * demand
+    old, reach = [0.0] + [inf] * demand, 0
     for plant in range(len(first) - 1):
-        new = old.copy()
+        new, reach = old.copy(), min(reach + max(volumes[first[plant] : first[plant + 1]]), demand)
         for option in range(first[plant], first[plant + 1]):
-            volume, cost = min(volumes[option], demand + 1), costs[option]
+            volume, cost = min(volumes[option], reach + 1), costs[option]
             for at in range(volume):
                 if cost < new[at]:
                     new[at] = cost
-            for at in range(volume, demand + 1):
+            for at in range(volume, reach + 1):
                 built = old[at - volume] + cost
                 if built < new[at]:
                     new[at] = built
