@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +15,7 @@ from fastplan._kernels.network.cycles import Search, expand
 
 Graph: TypeAlias = tuple[int, Indexes, Indexes]  # the number of vertices, and distinct arcs sorted by head
 Flat: TypeAlias = tuple[Indexes, NDArray[np.int64]]  # vertices and offsets
-Slice: TypeAlias = tuple[Indexes, NDArray[np.int64]]  # a trace and its runs
+Slice: TypeAlias = tuple[NDArray[np.unsignedinteger[Any]], NDArray[np.int64]]  # a trace and its runs
 
 _STEPS = 2**21  # of a slice: some milliseconds
 _SHORT = 2**16  # of a slice whose result is waited for

@@ -1,3 +1,5 @@
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,10 +12,14 @@ class Search:
     done: bool
     def __init__(self, vertices: int, tail: Indexes, head: Indexes, bound: int, records: bool) -> None: ...
     def share(self, worker: int, workers: int, after: int) -> None: ...
-    def advance(self, steps: int) -> tuple[Indexes, NDArray[np.int64]]: ...
+    def advance(self, steps: int) -> tuple[NDArray[np.unsignedinteger[Any]], NDArray[np.int64]]: ...
 
 def expand(
-    trace: Indexes, run: NDArray[np.int64], place: NDArray[np.int64], vertices: Indexes, offsets: NDArray[np.int64]
+    trace: NDArray[np.unsignedinteger[Any]],
+    run: NDArray[np.int64],
+    place: NDArray[np.int64],
+    vertices: Indexes,
+    offsets: NDArray[np.int64],
 ) -> None: ...
 
 class Ears:

@@ -13,7 +13,7 @@ A run is a row of a ticket, its number of cycles, and their total length. The fi
 import numpy as np
 
 cimport cython
-from libc.stdint cimport INT64_MAX, int64_t, uint64_t
+from libc.stdint cimport INT64_MAX, int8_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
 from fastplan._kernels.common cimport index_t, lowest_bit
@@ -23,6 +23,16 @@ cdef enum:
     WORD = 64  # a piece of at most so many vertices holds its sets of vertices as bits
     BRANCHES = 256  # the top of a tree has at most so many, unless the root has more arcs
     TRACE = 1 << 16
+    CHUNK = 16  # vertices that are copied at once
+
+
+ctypedef fused entry_t:  # of a trace that is kept: the narrowest that fits, for fresh memory is slow
+    uint8_t
+    uint16_t
+    uint32_t
+
+
+cdef int8_t[2 * CHUNK] KEEP = [-1] * CHUNK + [0] * CHUNK  # from CHUNK - n on, a mask of n entries
 
 
 cdef struct Step:
@@ -82,7 +92,8 @@ cdef class Search:
                     self.step_at_top()
                 else:
                     self.next_piece()
-        return np.array(self.trace[: self.used]), np.array(self.run[: self.runs])
+        narrowest = np.min_scalar_type(self.path.shape[0])
+        return np.array(self.trace[: self.used], narrowest), np.array(self.run[: self.runs])
 
     cdef void next_piece(self) noexcept nogil:
         self.done = self.pieces.next_root() < 0
@@ -259,26 +270,47 @@ cdef class Search:
 
 
 def expand(
-    const index_t[::1] trace,
+    const entry_t[::1] trace,
     const int64_t[:, ::1] run,
     const int64_t[:, ::1] place,
     index_t[::1] vertices,
     int64_t[::1] offsets,
 ):
     """Writes a trace out. A row of `place` is the number of cycles, and of vertices, that come before that run."""
-    cdef index_t number, at, length = 0, before, shared, used = 0
-    cdef int64_t cycle, end
+    cdef entry_t[::1] latest = np.empty(trace.shape[0] + CHUNK, np.asarray(trace).dtype)  # the cycle before
+    cdef Py_ssize_t number, at, length, shared, used = 0
+    cdef int64_t cycle, end, run_end
     with nogil:
         for number in range(run.shape[0]):
-            end = place[number, 1]
+            end, run_end = place[number, 1], place[number, 1] + run[number, 2]
             for cycle in range(place[number, 0], place[number, 0] + run[number, 1]):
-                before, length, shared = length, trace[used], trace[used + 1]
-                if shared:
-                    memcpy(&vertices[end], &vertices[end - before], shared * sizeof(index_t))
-                for at in range(length - shared):
-                    vertices[end + shared + at] = trace[used + 2 + at]
-                used, end = used + 2 + length - shared, end + length
+                length, shared = trace[used], trace[used + 1]
+                used += 2 - shared  # where the cycle would start if it were whole
+                if length + CHUNK <= min(run_end - end, trace.shape[0] - used):
+                    at = 0
+                    while at < length:
+                        splice(&latest[at], min(max(shared - at, 0), CHUNK), &trace[used + at], &vertices[end + at])
+                        at += CHUNK
+                else:
+                    memcpy(&latest[shared], &trace[used + shared], (length - shared) * sizeof(entry_t))
+                    for at in range(length):
+                        vertices[end + at] = latest[at]
+                used, end = used + length, end + length
                 offsets[cycle + 1] = end
+
+
+cdef inline void splice(entry_t* latest, Py_ssize_t shared, const entry_t* rest, index_t* out) noexcept nogil:
+    """Writes a chunk to `out` and to `latest`: so many entries of `latest`, and then those of `rest`.
+
+    A fixed size and no branch make a few vector instructions. The next cycles overwrite any excess.
+    """
+    cdef entry_t[CHUNK] chunk
+    cdef Py_ssize_t at
+    for at in range(CHUNK):
+        chunk[at] = rest[at] ^ ((rest[at] ^ latest[at]) & <entry_t>KEEP[CHUNK - shared + at])
+    memcpy(latest, chunk, sizeof(chunk))
+    for at in range(CHUNK):
+        out[at] = chunk[at]
 
 
 @cython.final

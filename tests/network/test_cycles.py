@@ -185,3 +185,14 @@ def test_blocks_too_large_for_a_word_of_bits(seed):
     assert list(cycles(net, workers=3)) == reference.cycles(arcs)
     for bound in range(1, 91):
         assert sorted(cycles(net, max_length=bound)) == [cycle for cycle in every if len(cycle) <= bound]
+
+
+@pytest.mark.parametrize("size", [40, 254, 255, 257, 65_534, 65_537])
+def test_long_cycles_at_each_width_of_the_trace(size):
+    """A ring whose last five vertices have every arc among them."""
+    last = range(size - 5, size)
+    arcs = [(at, (at + 1) % size) for at in range(size)] + list(permutations(last, 2))
+    middles = [middle for count in range(4) for middle in permutations(last[1:-1], count)]
+    expected = [(*range(size - 4), *middle, size - 1) for middle in middles]
+    expected += [each for count in range(2, 6) for each in permutations(last, count) if each[0] == min(each)]
+    assert sorted(map(turned, cycles(network(arcs)))) == sorted(expected)
