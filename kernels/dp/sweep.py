@@ -33,7 +33,7 @@ class Future(NamedTuple):
     low: float
     high: float
     scale: float  # cells, or buckets, in a unit of the state
-    least: float  # of the values
+    least: float  # no look-up gives less
 
 
 class Batch(NamedTuple):
@@ -166,9 +166,22 @@ def build_sweep(cost: Function, transition: Function, bounds: Sequence[Function 
     def sweep(
         stage: int, states: Floats, args: Any, controls: Floats, future: Future, batch: Batch, out: Floats
     ) -> None:
-        """Fills a row of `out` for each state: its value, and then its controls."""
+        """Fills a row of `out` for each state: its value, and then its controls.
+
+        Neighbouring states have like values. A ceiling guessed from them rules out most choices early, and one that
+        proves too low is lifted, so it never changes the answer.
+        """
+        value, leeway = math.inf, 0.0
         for at in range(len(states)):
-            out[at, 0], chosen = choose((stage, states[at]), math.inf, args, controls, future, batch)
+            before, ceiling = value, value + leeway + 1e-9 * (abs(value) + 1) if value > -math.inf else math.inf
+            while True:
+                value, chosen = choose((stage, states[at]), ceiling, args, controls, future, batch)
+                if value < ceiling or ceiling == math.inf:
+                    break
+                ceiling = math.inf
+            change = abs(value - before)
+            leeway = max(0.9 * leeway, 2 * change) if change < math.inf else leeway
+            out[at, 0] = value
             for number in range(last + 1):
                 out[at, 1 + number] = chosen[number]
 
@@ -188,6 +201,7 @@ def futures(states: Floats) -> Callable[[Floats], Future]:
         nodes = np.zeros((cells + 2, 3))
         nodes[:-1, 0], nodes[:-1, 1], nodes[-1, :2] = states, values, (math.inf, values[-1])
         nodes[:-1, 2] = np.diff(np.where(nodes[:, 1] < math.inf, nodes[:, 1], math.nan))
-        return Future(nodes, buckets, low, high, scale, float(values.min()))
+        least = np.fmin(nodes[:, 1], nodes[:, 1] + nodes[:, 2]).min()  # a cell's far end may round below its node
+        return Future(nodes, buckets, low, high, scale, float(least))
 
     return future

@@ -162,3 +162,12 @@ def test_bad_input(changes, message):
 def test_bad_controls(arguments):
     with pytest.raises(InputError):
         Control(*arguments)
+
+
+def test_values_that_jump_between_neighbouring_states():
+    table = np.random.default_rng(0).choice([-1e6, 0, 0, 1, 1e9, math.inf], (3, 60, 3))
+    control = Control((-0.1, 0.1), 3)
+    found = solve_grid(tabled_cost, moved, states=np.arange(60) / 10, stages=1, controls=control, args=(table,))
+    np.testing.assert_array_equal(found.value[0], table[0].min(axis=1))
+    first_best = np.where(table[0].min(axis=1) < math.inf, (table[0].argmin(axis=1) - 1) / 10, math.nan)
+    np.testing.assert_array_equal(found.policy[0, :, 0], first_best)

@@ -58,7 +58,8 @@ def solve_grid(
     value, policy = np.empty((stages + 1, len(grid))), np.empty((stages, len(grid), len(controls)))
     value[stages], future_of = _terminal(terminal, grid, program.args), futures(grid)
     work = len(grid) * choices
-    pieces = np.array_split(grid, min(max(-(-work // _PIECE), min(threads, 1 + work // _WORTH_A_THREAD)), len(grid)))
+    busy = min(threads, 1 + work // _WORTH_A_THREAD)
+    pieces = np.array_split(grid, min(busy * -(-work // (busy * _PIECE)), len(grid)))  # as many for each thread
     program.sweep(0, grid[:0], future_of(value[stages]))  # compiles on this thread, where Ctrl-C reaches it
     with Pool(threads) as pool:
         for stage in reversed(range(stages)):
