@@ -1,10 +1,10 @@
 """Regions' processes, checked and laid flat."""
 
+import struct
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, count
-from operator import methodcaller
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -110,13 +110,15 @@ class Processes:
         return Amounts(owner, product, numbers(argument, _values(groups), name))
 
     def _bounds(self, capacities: Sequence[ByName]) -> tuple[Floats, Floats]:
-        limited = [at for region, each in enumerate(capacities) if each for at in self.find("capacity", region, each)]
+        found = (self.find("capacity", region, each) for region, each in enumerate(capacities) if each)
+        limited = np.fromiter(chain.from_iterable(found), np.intp)
         pairs = _values(capacities)
 
         def name(at: int) -> str:
             return self.name(limited[at])
 
-        for at, pair in enumerate(pairs):
+        are_plain = set(map(type, pairs)) <= {tuple, list} and set(map(len, pairs)) <= {2}
+        for at, pair in enumerate(() if are_plain else pairs):
             if not (isinstance(pair, (tuple, list)) and len(pair) == 2) and getattr(pair, "shape", None) != (2,):
                 raise InputError(f"capacity, {name(at)}: expected a pair (low, high), got {excerpt(pair)}")
         lows = numbers("capacity", [0 if low is None else low for low, _ in pairs], name)
@@ -152,14 +154,15 @@ def numbers(argument: str, cells: list[Any], name: Naming) -> Floats:
 
 
 def _floats(argument: str, cells: list[Any], name: Naming) -> Floats:
-    if set(map(type, cells)) <= {int, float, np.float64}:
-        with suppress(OverflowError):
-            return np.fromiter(cells, float, len(cells))
+    # Summing is the quickest test for plain numbers. Whatever makes it fail, `floats` checks cell by cell.
+    with suppress(Exception), np.errstate(all="raise"):
+        if isinstance(sum(cells), int | float):
+            return np.frombuffer(struct.Struct(f"{len(cells)}d").pack(*cells))
     return floats(argument, objects(cells), 1, name)
 
 
 def _values(groups: Iterable[ByName]) -> list[Any]:
-    return list(chain.from_iterable(map(methodcaller("values"), groups)))
+    return [value for group in groups for value in group.values()]
 
 
 def _owners(groups: Sequence[ByName]) -> Positions:
