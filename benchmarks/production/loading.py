@@ -1,6 +1,7 @@
 """Machine loading, whole calls with their regimes, against HiGHS alone on the same linear program."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 import highspy
@@ -8,11 +9,13 @@ import numpy as np
 
 from benchmarks.tables import Row, duration, least_seconds
 from fastplan._core.linear import Program, Solver
+from fastplan._core.workers import Pool
 from fastplan.production import load_machines
 from fastplan.production._loading_program import _OPTIONS, LoadingProgram
 from fastplan.production._workshop import read_workshop
 
 SIZE, IDLE, SHARES = 200, [10, 60, 140], [0.5, 0.3, 0.2]
+ROUNDS = 10
 
 
 def against_highs() -> Iterator[Row]:
@@ -28,9 +31,8 @@ def _measured(density: float) -> Row:
     load = partial(load_machines, rates, plan, idle=IDLE, shares=SHARES)
     np.testing.assert_allclose(load().duration, _highs(loading.program) * loading.unit, 1e-6)
     contenders = (lambda: load().regimes), partial(_highs, loading.program, **_OPTIONS)
-    # In turns, so that a change in the machine's load falls on both.
-    ours, alike = np.median([[least_seconds(each, 1) for each in contenders] for _ in range(5)], axis=0)
-    default = least_seconds(lambda: _highs(loading.program), 1)
+    ours, alike = _in_turns(contenders)
+    default = least_seconds(lambda: _highs(loading.program), 2)
     return {
         "200 machines × 200 parts × 3 shifts": f"{density:.0%} of the rates above 0",
         "load_machines": duration(ours),
@@ -41,9 +43,20 @@ def _measured(density: float) -> Row:
     }
 
 
+def _in_turns(contenders: Sequence[Callable[[], object]]) -> list[float]:
+    """The least time of each. They take turns at going first, so that a change in the machine's load falls on all."""
+    least, order = [math.inf] * len(contenders), list(range(len(contenders)))
+    for _ in range(ROUNDS):
+        for at in order:
+            least[at] = min(least[at], least_seconds(contenders[at], 1))
+        order.reverse()
+    return least
+
+
 def _highs(program: Program, **options: object) -> float:
-    """Only passes the finished matrix, and runs."""
+    """Only passes the finished matrix, and runs: on a new thread, as `load_machines` does."""
     highs = Solver(program, **options)._highs
-    highs.run()
+    with Pool(1) as pool:
+        pool.start(highs.run).result()
     assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
     return float(highs.getInfo().objective_function_value)
