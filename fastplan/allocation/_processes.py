@@ -13,10 +13,8 @@ from numpy.typing import NDArray
 from fastplan._core.arrays import Naming, floats, objects, require
 from fastplan._core.errors import InputError, suggestion
 from fastplan._core.frozen import Floats
-from fastplan._core.named import Items
+from fastplan._core.named import Items, unknown
 from fastplan._core.wording import counted, excerpt
-
-__all__ = ["Region"]
 
 Positions: TypeAlias = NDArray[np.intp]
 ByName: TypeAlias = Mapping[Any, Any]
@@ -86,7 +84,7 @@ class Processes:
         for at in np.flatnonzero(~is_known[self.demand.product] & (self.demand.amount != 0))[:1]:
             names = objects(self.products)
             name = names[self.demand.product[at]]
-            hint = suggestion(name, (each for each in names[is_known] if isinstance(each, str)))
+            hint = suggestion(name, names[is_known])
             reason = "no process makes or uses it" + ("" if self.region_names is None else ", and no route takes it")
             place = self.place(self.demand.owner[at])
             raise InputError(f"demand{place}: unknown product {excerpt(name)}{hint}; {reason}")
@@ -143,8 +141,7 @@ def look_up(argument: str, names: Iterable[Hashable], index: Mapping[Any, int], 
     try:
         return list(map(index.__getitem__, names))
     except KeyError as error:
-        hint = suggestion(error.args[0], (each for each in index if isinstance(each, str)))
-        raise InputError(f"{argument}: unknown {noun} {excerpt(error.args[0])}{hint}") from None
+        raise unknown(argument, noun, error.args[0], index) from None
 
 
 def numbers(argument: str, cells: list[Any], name: Naming) -> Floats:

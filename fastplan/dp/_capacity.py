@@ -33,7 +33,7 @@ class Capacity(Frozen):
 
     def __repr__(self) -> str:
         built = counted(int((self.options >= 0).sum()), "plant")
-        return f"Capacity(cost {self.cost:.10g}, volume {self.volumes.sum():.10g}, {built} of {len(self.options):,})"
+        return f"Capacity(cost={self.cost:.10g}, volume={self.volumes.sum():.10g}, {built} of {len(self.options):,})"
 
 
 def choose_capacity(volumes: Iterable[ArrayLike], costs: Iterable[ArrayLike], demand: float) -> Capacity:
