@@ -144,11 +144,13 @@ function paintMoments(bottom) {
   const moments = Object.entries(chart.moments).map(([name, time]) => [name, time, colours.moment]);
   const deadline = chains.deadline[view.selected] ?? null;
   if (deadline !== null) moments.push([words.deadline, deadline, colours.flag]);
-  for (const [name, time, colour] of moments) {
+  let freeUntil = view.width;
+  for (const [name, time, colour] of moments.sort((a, b) => b[1] - a[1])) {
     const x = Math.round(xOf(time));
     if (x < view.left || x > view.width) continue;
     const width = Math.max(pen.measureText(name).width + 10, 44); // hides a whole label of the axis
-    const left = Math.min(x - 1, view.width - width);
+    const left = Math.min(x - 1, freeUntil - width);
+    freeUntil = left - 1;
     fill(colour, x - 1, AXIS_HEIGHT - 18, 2, bottom - AXIS_HEIGHT + 18);
     fill(colour, left, AXIS_HEIGHT - 19, width, 18);
     write(name, left + width / 2, AXIS_HEIGHT - 10, "white", "center");
