@@ -89,7 +89,6 @@ def test_methods_agree_on_wild_systems(seed):
 
 
 def test_against_pulp():
-    pytest.importorskip("pulp")
     from benchmarks.allocation.processes import with_pulp
 
     system = made_up_system(5)
