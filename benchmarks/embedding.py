@@ -1,5 +1,6 @@
 """What a host program pays: the time to import, the wait after Ctrl-C, and the memory that calls leave behind."""
 
+import ctypes
 import gc
 import os
 import signal
@@ -8,6 +9,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from functools import cache
 from typing import Any
 
 from benchmarks.calls import LONG, small_calls
@@ -57,17 +59,22 @@ def interrupts() -> Iterator[Row]:
         yield {"call": name, "longest wait after Ctrl-C": duration(max(each or 0 for each in delays))}
 
 
+class _MallocInfo(ctypes.Structure):
+    _fields_ = [("counts", ctypes.c_size_t * 10)]
+
+
+@cache
+def _mallinfo() -> Any:
+    function = ctypes.CDLL(None).mallinfo2
+    function.restype = _MallocInfo
+    return function
+
+
 def bytes_in_use() -> int:
     """What glibc's malloc has handed out, and 16 bytes, the least, for each of Python's own small blocks."""
-    import ctypes
-
-    class Use(ctypes.Structure):
-        _fields_ = [("counts", ctypes.c_size_t * 10)]
-
-    use = ctypes.CDLL(None).mallinfo2
-    use.restype = Use
     gc.collect()
-    counts = use().counts
+    sys._clear_type_cache()  # it keeps the names that were looked up
+    counts = _mallinfo()().counts
     return counts[4] + counts[7] + 16 * sys.getallocatedblocks()  # hblkhd and uordblks
 
 

@@ -17,8 +17,8 @@ cdef class Splitter:
     cdef Adjacency out, into
     cdef index_t[::1] part, rank, low, parent, cursor, stack
 
-    cdef void strong(self, index_t vertices) noexcept nogil
-    cdef void blocks(self, index_t vertices) noexcept nogil
+    cdef int strong(self, index_t vertices, bint may_raise) except -1 nogil
+    cdef int blocks(self, index_t vertices, bint may_raise) except -1 nogil
 
 
 @cython.final
@@ -41,5 +41,5 @@ cdef class Pieces:
 
     cpdef index_t next_root(self) noexcept nogil
     cpdef void explore(self, index_t bound) noexcept nogil
-    cdef void split(self) noexcept nogil
+    cdef int split(self, bint may_raise) except -1 nogil
     cdef void load(self) noexcept nogil

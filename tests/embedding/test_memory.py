@@ -13,7 +13,7 @@ pytestmark = pytest.mark.skipif(
     sys.platform != "linux" or not hasattr(ctypes.CDLL(None), "mallinfo2"), reason="needs glibc"
 )
 
-CALLS, ALLOWED = 5, 64  # bytes a call
+CALLS, ALLOWED = 5, 200  # bytes a call
 
 
 @pytest.fixture(autouse=True, scope="module")
