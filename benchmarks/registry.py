@@ -1,6 +1,6 @@
 """Every kernel and every study. The agreement tests, the timed suite and docs/performance.md all come from here."""
 
-from benchmarks import batches
+from benchmarks import batches, embedding
 from benchmarks.allocation import fleet, processes
 from benchmarks.codec import cases as codec_cases
 from benchmarks.codec import sizes
@@ -55,4 +55,5 @@ STUDIES = {
     "allocation-fleet": fleet.gaps,
     "batch-cores": batches.cores,
     "batch-memory": batches.memory,
+    "embedding-import": embedding.importing,
 }

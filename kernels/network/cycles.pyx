@@ -95,7 +95,7 @@ cdef class Search:
         narrowest = np.min_scalar_type(self.path.shape[0])
         return np.array(self.trace[: self.used], narrowest), np.array(self.run[: self.runs])
 
-    cdef void next_piece(self) noexcept nogil:
+    cdef int next_piece(self) except -1 nogil:
         self.done = self.pieces.next_root() < 0
         if not self.done:
             self.pieces.explore(self.bound)

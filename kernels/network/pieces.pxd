@@ -17,8 +17,8 @@ cdef class Splitter:
     cdef Adjacency out, into
     cdef index_t[::1] part, rank, low, parent, cursor, stack
 
-    cdef int strong(self, index_t vertices, bint may_raise) except -1 nogil
-    cdef int blocks(self, index_t vertices, bint may_raise) except -1 nogil
+    cdef int strong(self, index_t vertices) except -1 nogil
+    cdef int blocks(self, index_t vertices) except -1 nogil
 
 
 @cython.final
@@ -39,7 +39,7 @@ cdef class Pieces:
     cdef index_t[::1] member, position, original, distance, towards, piece_tail, piece_head
     cdef Adjacency out, into
 
-    cpdef index_t next_root(self) noexcept nogil
+    cpdef index_t next_root(self) except -2 nogil
     cpdef void explore(self, index_t bound) noexcept nogil
-    cdef int split(self, bint may_raise) except -1 nogil
+    cdef int split(self) except -1 nogil
     cdef void load(self) noexcept nogil

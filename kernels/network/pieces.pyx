@@ -23,7 +23,7 @@ def strong_components(index_t vertices, const index_t[::1] tail, const index_t[:
     cdef Splitter splitter = Splitter(vertices, tail.shape[0])
     with nogil:
         splitter.out.fill(vertices, tail.shape[0], &tail[0], &head[0])
-        splitter.strong(vertices, True)
+        splitter.strong(vertices)
     return np.asarray(splitter.part)[:vertices]
 
 
@@ -49,13 +49,13 @@ cdef class Adjacency:
 
 @cython.final
 cdef class Splitter:
-    """Tarjan's two depth-first searches. Each leaves its answer in `part`, and answers Ctrl-C if it `may_raise`."""
+    """Tarjan's two depth-first searches. Each leaves its answer in `part`."""
 
     def __init__(self, index_t vertices, index_t arcs):
         self.out, self.into = Adjacency(vertices, arcs), Adjacency(vertices, arcs)
         self.part, self.rank, self.low, self.parent, self.cursor, self.stack = np.empty((6, vertices + 1), np.int32)
 
-    cdef int strong(self, index_t vertices, bint may_raise) except -1 nogil:
+    cdef int strong(self, index_t vertices) except -1 nogil:
         cdef index_t start, here, there, seen = 0, height = 0
         cdef Py_ssize_t work = 0
         for here in range(vertices):
@@ -63,7 +63,7 @@ cdef class Splitter:
         for start in range(vertices):
             here, self.parent[start] = (start if self.rank[start] < 0 else -1), -1
             while here >= 0:
-                pulse(&work, VISIT * may_raise)
+                pulse(&work, VISIT)
                 if self.rank[here] < 0:
                     self.rank[here] = self.low[here] = seen
                     self.cursor[here], self.stack[height] = self.out.first[here], here
@@ -83,7 +83,7 @@ cdef class Splitter:
                     self.part[self.stack[height]] = here
                 here = self.parent[here]
 
-    cdef int blocks(self, index_t vertices, bint may_raise) except -1 nogil:
+    cdef int blocks(self, index_t vertices) except -1 nogil:
         """Ignores directions. An arc between two vertices is in the part of the one with the higher `rank`."""
         cdef index_t start, here, there, at, outs, seen = 0
         cdef Py_ssize_t work = 0
@@ -94,7 +94,7 @@ cdef class Splitter:
                 continue
             here, self.parent[start] = start, -1
             while here >= 0:
-                pulse(&work, VISIT * may_raise)
+                pulse(&work, VISIT)
                 if self.rank[here] < 0:
                     self.rank[here] = self.low[here] = seen
                     self.cursor[here], self.stack[seen] = 0, here
@@ -142,13 +142,13 @@ cdef class Pieces:
                 self.name[at] = at
             for at in range(arcs):
                 self.tail[at], self.head[at] = tail[at], head[at]
-            self.split(True)
+            self.split()
 
-    cpdef index_t next_root(self) noexcept nogil:
+    cpdef index_t next_root(self) except -2 nogil:
         """The next piece's root, or -1 after the last. `explore` then lays the piece out."""
         self.root += 1
         if self.root < self.vertices - 1 and 2 * self.spent >= self.arcs:
-            self.split(False)
+            self.split()
         if self.root >= self.vertices - 1:
             if self.waiting_count == 0:
                 self.root = self.vertices
@@ -191,7 +191,7 @@ cdef class Pieces:
             found.append(cycle)
         return found
 
-    cdef int split(self, bint may_raise) except -1 nogil:
+    cdef int split(self) except -1 nogil:
         """Puts the blocks of what is left of this block in its place."""
         cdef index_t at, tail, head, arcs = 0, kept = 0, keys = 2 * self.vertices, end
         for at in range(self.arcs):
@@ -199,14 +199,14 @@ cdef class Pieces:
                 self.tail[arcs], self.head[arcs] = self.tail[at], self.head[at]
                 arcs += 1
         self.splitter.out.fill(self.vertices, arcs, &self.tail[0], &self.head[0])
-        self.splitter.strong(self.vertices, may_raise)
+        self.splitter.strong(self.vertices)
         for at in range(arcs):
             if self.splitter.part[self.tail[at]] == self.splitter.part[self.head[at]]:
                 self.tail[kept], self.head[kept] = self.tail[at], self.head[at]
                 kept += 1
         self.splitter.out.fill(self.vertices, kept, &self.tail[0], &self.head[0])
         self.splitter.into.fill(self.vertices, kept, &self.head[0], &self.tail[0])
-        self.splitter.blocks(self.vertices, may_raise)
+        self.splitter.blocks(self.vertices)
         for at in range(keys):
             self.place[at] = 0
         for at in range(kept):
