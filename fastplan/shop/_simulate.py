@@ -27,7 +27,7 @@ from fastplan.shop._warm_start import Entries, decisions_of, refuse_unless_whole
 _BLOCK = 2_000_000  # durations in one piece of work
 _DRAW = 100_000  # durations drawn at once, so that they stay in the cache
 _MOST_SPREAD = 10
-_MOST_DEVIATIONS = 6  # a normal variate is cut off here, where one in a billion lies
+_MOST_DEVIATIONS = 6  # no normal variate from uniform ones of 24 bits lies beyond this
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -92,11 +92,12 @@ def prepared(shop: Shop, schedule: Schedule, sigma: float) -> tuple[Model, Decis
 
 
 def factors(random: "np.random.Generator", sigma: float, samples: int, tasks: int) -> NDArray[np.float32]:
-    normal = random.standard_normal((samples, tasks), np.float32)
-    np.minimum(normal, _MOST_DEVIATIONS, out=normal)
-    normal *= sigma
-    normal -= sigma**2 / 2
-    return np.exp(normal, out=normal)
+    """Box and Muller's normal variates, which NumPy makes in vectors and so in half the time of its own."""
+    pairs = random.random((2, (samples * tasks + 1) // 2), np.float32)
+    radius, angle = np.sqrt(-2 * sigma**2 * np.log(1 - pairs[0])), 2 * math.pi * pairs[1]
+    pairs[0], pairs[1] = radius * np.cos(angle), radius * np.sin(angle)
+    pairs -= sigma**2 / 2
+    return np.exp(pairs, out=pairs).ravel()[: samples * tasks].reshape(samples, tasks)
 
 
 def _block(

@@ -11,18 +11,28 @@ import numpy as np
 cdef enum:
     BLOCK = 256  # of volumes: all the options of a plant work on one while it is in the nearest cache
 
+cdef extern from * nogil:
+    """
+    /* Where the loader can, it picks the wider vectors at run time. Both forms round alike. */
+    #if defined(__GNUC__) && !defined(__clang__) && defined(__x86_64__) && defined(__GLIBC__)
+    __attribute__((target_clones("avx2", "default"), optimize("unroll-loops")))
+    #endif
+    static void lower_to_sum(double* __restrict best, const double* __restrict part, double cost, Py_ssize_t count) {
+        for (Py_ssize_t at = 0; at < count; at++) best[at] = part[at] + cost < best[at] ? part[at] + cost : best[at];
+    }
+    """
+    void lower_to_sum(double* best, const double* part, double cost, Py_ssize_t count)
+
 
 cdef inline void offer(
     const double* row, Py_ssize_t low, Py_ssize_t high, int64_t volume, double cost, double* best
 ) noexcept nogil:
     """Lowers `best`, the costs of the volumes from `low` up to `high`, where adding the option to `row` is cheaper."""
     cdef Py_ssize_t at, alone = min(max(volume - low, 0), high - low)
-    cdef double built
     for at in range(alone):
         best[at] = cost if cost < best[at] else best[at]
-    for at in range(alone, high - low):
-        built = row[low + at - volume] + cost
-        best[at] = built if built < best[at] else best[at]
+    if alone < high - low:
+        lower_to_sum(best + alone, row + low + alone - volume, cost, high - low - alone)
 
 
 def least_costs(Py_ssize_t demand, const int64_t[::1] first, const int64_t[::1] volumes, const double[::1] costs):
