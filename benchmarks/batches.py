@@ -5,7 +5,6 @@ import sys
 from collections.abc import Iterator
 from contextlib import chdir, redirect_stdout
 from functools import partial
-from multiprocessing import get_context
 from tempfile import TemporaryDirectory
 
 import numpy as np
@@ -16,30 +15,20 @@ from fastplan import batch, shop
 
 
 def cores() -> Iterator[Row]:
-    """Starting the workers counts. Bare processes show what the machine itself gains from a second core."""
+    """The process and its workers are held to the cores, and starting the workers counts."""
     shops, allowed = [job_shop(10, 10, seed=seed) for seed in range(1000)], os.sched_getaffinity(0)
-    seconds, bare = [], []
+    seconds = []
     try:
         for count in 1, 2:
             os.sched_setaffinity(0, sorted(allowed)[:count])
-            seconds.append(least_seconds(partial(batch.solve_many, _solve, shops), 1))
-            bare.append(least_seconds(partial(_in_bare_processes, shops[:200], count), 1))
-            gains = {"against one": f"{seconds[0] / seconds[-1]:.2f}", "bare processes": f"{bare[0] / bare[-1]:.2f}"}
-            yield {"cores": str(count), "1,000 shops": duration(seconds[-1])} | gains
+            seconds.append(least_seconds(partial(batch.solve_many, shop.solve, shops, iterations=5000, rng=1), 1))
+            yield {
+                "cores": str(count),
+                "1,000 shops": duration(seconds[-1]),
+                "against one": f"{seconds[0] / seconds[-1]:.2f}",
+            }
     finally:
         os.sched_setaffinity(0, allowed)
-
-
-_solve = partial(shop.solve, iterations=5000, rng=1, workers=1)
-
-
-def _in_bare_processes(shops: list[shop.Shop], count: int) -> None:
-    start = partial(get_context("fork").Process, target=lambda share: list(map(_solve, share)))
-    processes = [start(args=(shops[first::count],)) for first in range(count)]
-    for process in processes:
-        process.start()
-    for process in processes:
-        process.join()
 
 
 def memory() -> Iterator[Row]:
