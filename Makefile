@@ -56,13 +56,16 @@ clean:
 	$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("fastplan needs Python 3.11 or later: set PYTHON")'
 	$(PYTHON) -m venv .venv
 	$(INSTALL) 'setuptools>=77' 'Cython>=3.1'
-	$(INSTALL) --no-build-isolation -e '.[excel,plot]'
+	FASTPLAN_UNOPTIMISED=1 $(INSTALL) --no-build-isolation -e '.[excel,plot]'
 	touch $@
 
+# setuptools never replaces a newer module, so unoptimised or checked kernels have to go first.
 .venv/built: .venv/installed setup.py $(KERNELS)
+	find kernels -name '*.so' -delete
 	$(BIN)/python setup.py -q build_ext --inplace
 	touch $@
 
+# By name, pip takes the installed fastplan and compiles nothing.
 .venv/extra-%: .venv/installed
-	$(INSTALL) --no-build-isolation -e '.[$*]'
+	$(INSTALL) 'fastplan[$*]'
 	touch $@
