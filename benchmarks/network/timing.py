@@ -16,6 +16,7 @@ from fastplan._core.frozen import Floats
 from fastplan.network._risk import Layout, shapes
 
 Arcs: TypeAlias = tuple[np.ndarray, np.ndarray, Floats]
+_INSTANCES = os.environ.get("FASTPLAN_INSTANCES")
 
 
 def random_arrows(events: int, arcs: int, seed: int = 0) -> Arcs:
@@ -70,11 +71,11 @@ def _networkx(arcs: Arcs) -> float:
     return networkx.dag_longest_path_length(graph)
 
 
-def _project(samples: int, full: bool) -> tuple[network.Network, int]:
-    """PSPLIB's j120_1_1 where the public instances are at hand, and else a made-up project of its size."""
+def _project(samples: int, instances: str | None, full: bool) -> tuple[network.Network, int]:
+    """PSPLIB's j120_1_1 from a folder of public instances, and else a made-up project of its size."""
     samples = samples if full else 1000
-    if folder := os.environ.get("FASTPLAN_INSTANCES"):
-        return network.read(Path(folder, "projects/j120_1_1.rcp")), samples
+    if instances:
+        return network.read(Path(instances, "projects/j120_1_1.rcp")), samples
     links = np.column_stack(random_arrows(122, 183)[:2])
     return network.Network.from_tasks(range(122), np.arange(122) % 10 + 1, links), samples
 
@@ -141,8 +142,8 @@ CASES = [
     ),
     Case(
         "network.simulate",
-        "200,000 PERT samples of j120_1_1",
-        partial(_project, 200_000),
+        f"200,000 PERT samples of {'j120_1_1' if _INSTANCES else '122 made-up tasks'}",
+        partial(_project, 200_000, _INSTANCES),
         _simulated,
         None,
         {"NumPy": _numpy},
@@ -151,8 +152,8 @@ CASES = [
     ),
     Case(
         "network.simulate, small",
-        "5,000 PERT samples of j120_1_1",
-        partial(_project, 5000),
+        "5,000 PERT samples of 122 made-up tasks",
+        partial(_project, 5000, None),  # the baseline needs the same work everywhere
         _simulated,
         _simulated_plainly,
         assert_same=_assert_alike,
