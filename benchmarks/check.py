@@ -1,30 +1,22 @@
-"""Compares each kernel's ratio to its reference, and each search's quality, with a baseline.
-
-A ratio comes from processor time on one worker, with the kernel timed just before and just after its reference. So a
-faster, slower or busier machine moves both sides alike.
-"""
+"""Compares each kernel's ratio to the yardstick, and each search's quality, with a baseline."""
 
 import os
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from functools import partial
 from pathlib import Path
-from statistics import median
 from typing import Any
 
 import click
 
 from benchmarks import quality, results
-from benchmarks.case import Case
+from benchmarks.race import Race
 from benchmarks.registry import CASES
 
 BASELINE = Path(__file__).with_name("baseline.json")
 
-SUSPECT, SLOWER = 1.25, 1.5  # a first ratio this far down is measured again, and a median this far down fails
-_TRIES = 5
-_KERNEL_SECONDS = 0.1
-
-Seconds = dict[str, float]
+SLOWER = 1.5  # a ratio that has fallen by this factor fails
+_SECONDS, _MOST_SECONDS = 30, 150  # only a baseline, and kernels that would fail, take the longer time
 
 
 @click.command()
@@ -38,33 +30,41 @@ def main(prefixes: tuple[str, ...], baseline: Path, save: bool) -> None:
     if not cases:
         raise click.ClickException(f"no kernel's name begins with {' or '.join(prefixes)}")
     old = results.load(baseline) if prefixes or not save else {"kernels": {}}
+    expected = {} if save else {name: expected_ratio(old, name) for name in cases}
     scores = old["quality"] if prefixes else quality.scores()
+    race = Race({name: partial(case.kernel, case.make(True)) for name, case in cases.items()})
     if save:
-        new = {
-            name: results.kernel_entry(name, _middle([each() for each in [_timer(case)] * 3]))
-            for name, case in cases.items()
-        }
+        for _ in _for_seconds(_MOST_SECONDS):
+            race.lap(cases)
+        new = {name: results.kernel_entry(name, race.seconds(name)) for name in cases}
         results.save(baseline, old["kernels"] | new, scores)
         return
-    faults = [name for name, case in cases.items() if is_slower(case, old["kernels"].get(name), partial(_timer, case))]
-    faults += losses(scores, old["quality"])
-    if faults:
+    slower = slower_kernels(race, expected)
+    for name, ratio in expected.items():
+        click.echo(f"{name:32} {ratio / race.ratio(name):5.2f} of its baseline time{'  SLOWER' * (name in slower)}")
+    if faults := [*slower, *losses(scores, old["quality"])]:
         raise click.ClickException(f"worse than the baseline: {'; '.join(faults)}")
     click.echo("As good as the baseline.")
 
 
-def is_slower(case: Case, old: Mapping[str, Any] | None, make_timer: Callable[[], Callable[[], Seconds]]) -> bool:
-    if old is None or old["work"] != case.work:
-        click.echo(f"{case.name}: the baseline lacks this work; add it with --save")
-        return False
-    expected, timer = old["ratios"]["reference"], make_timer()
-    tries = [timer()]
-    if expected / _ratio(tries[0]) > SUSPECT:
-        tries += [timer() for _ in range(_TRIES - 1)]
-    ratio = _ratio(_middle(tries))
-    verdict = "SLOWER" if expected / ratio > SLOWER else "ok"
-    click.echo(f"{case.name:32} {ratio:8.1f} times its reference; baseline {expected:8.1f}  {verdict}")
-    return verdict != "ok"
+def expected_ratio(baseline: Mapping[str, Any], name: str) -> float:
+    entry = baseline["kernels"].get(name)
+    if entry is None or entry["work"] != CASES[name].work or "yardstick" not in entry["ratios"]:
+        raise click.ClickException(f"the baseline lacks {name} on {CASES[name].work}; add it with --save")
+    return entry["ratios"]["yardstick"]
+
+
+def slower_kernels(race: Race, expected: Mapping[str, float]) -> list[str]:
+    def suspects() -> list[str]:
+        return [name for name, ratio in expected.items() if ratio / race.ratio(name) > SLOWER]
+
+    for _ in _for_seconds(_SECONDS):
+        race.lap(expected)
+    for _ in _for_seconds(_MOST_SECONDS - _SECONDS):
+        if not suspects():
+            break
+        race.lap(suspects())
+    return suspects()
 
 
 def losses(scores: Mapping[str, float], old: Mapping[str, float]) -> Iterator[str]:
@@ -73,34 +73,10 @@ def losses(scores: Mapping[str, float], old: Mapping[str, float]) -> Iterator[st
             yield f"the quality of {name} ({score:,.0f}, but {old[name]:,.0f} in the baseline)"
 
 
-def _timer(case: Case) -> Callable[[], Seconds]:
-    problem = case.make(True)
-    case.kernel(problem)
-
-    def seconds(contender: Any) -> float:
-        began = time.process_time()
-        contender(problem)
-        return time.process_time() - began
-
-    def kernel_times() -> list[float]:
-        times: list[float] = []
-        while sum(times) < _KERNEL_SECONDS or len(times) < 3:
-            times.append(seconds(case.kernel))
-        return times
-
-    def timer() -> Seconds:
-        before, reference = kernel_times(), seconds(case.reference)
-        return {"kernel": median(before + kernel_times()), "reference": reference}
-
-    return timer
-
-
-def _ratio(seconds: Seconds) -> float:
-    return seconds["reference"] / seconds["kernel"]
-
-
-def _middle(tries: list[Seconds]) -> Seconds:
-    return sorted(tries, key=_ratio)[len(tries) // 2]
+def _for_seconds(seconds: float) -> Iterator[None]:
+    end = time.monotonic() + seconds
+    while time.monotonic() < end:
+        yield
 
 
 if __name__ == "__main__":
