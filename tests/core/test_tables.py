@@ -59,14 +59,37 @@ def test_names_stay_text():
 @pytest.mark.parametrize(
     ("encoding", "name"),
     [
-        *[("cp1251", name) for name in ("Вал", "Ось 1", "16К20", "Ёрш")],
-        *[("cp1252", name) for name in ("Fräse", "Größe", "Pièce", "Ø 20", "Fundição")],
+        *[("cp1251", name) for name in ("Вал", "Ось 1", "16К20", "Ёрш", "Мотор 5 кВт", "№п/п", "«Ось»")],
+        *[
+            ("cp1252", name)
+            for name in ("Fräse", "Größe", "Pièce", "Ø 20", "Fundição", "Öl 5°C", "l’arbre fileté", "nœud", "Benešov")
+        ],
         *[(encoding, "Вал é") for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be")],
     ],
 )
 def test_the_encoding_of_a_file_of_two_rows(encoding, name):
     text = f"name,time\n{name},1\n"
     assert decode_all({"parts.csv": text.encode(encoding)}, None) == {"parts.csv": text}
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("gb2312", "车床 铣床 主轴 齿轮 法兰"),
+        ("big5", "車床 銑床 主軸 齒輪 法蘭 螺絲 墊圈 軸承"),
+        ("cp932", "旋盤 フライス盤 歯車 主軸"),
+        ("euc-kr", "선반 밀링 기어 주축"),
+        ("cp866", "Вал Шестерня Корпус Фланец"),
+        ("koi8-r", "Вал Шестерня Корпус Фланец"),
+        ("cp1250", "Wałek Łożysko Koło Śruba"),
+    ],
+)
+def test_names_in_another_code_page_are_refused_rather_than_garbled(encoding, names):
+    text = "name,time\n" + "".join(f"{name},1\n" for name in names.split())
+    files = {"parts.csv": text.encode(encoding)}
+    with pytest.raises(InputError, match=rf"^parts\.csv: cp125. gives .* may be .*{encoding}.*encoding="):
+        decode_all(files, None)
+    assert decode_all(files, encoding) == {"parts.csv": text}
 
 
 def test_one_code_page_serves_all_files():

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from fastplan._core.errors import InputError
 from fastplan._core.files import unicode_encoding
+from fastplan._core.tables.garbling import doubt_about
 
 _SAVE = "save the file as UTF-8"
 _NAME = "name its encoding where that is an option, as in encoding='cp1250' or --encoding cp1250"
@@ -12,7 +13,8 @@ _ASCII = bytes(range(128))
 _SAMPLE = 2**20
 # Russian words are runs of high bytes, while a Western word has one here and there among ASCII letters.
 _CYRILLIC_PAIR = re.compile(rb"[\xc0-\xff](?=[\xc0-\xff])")
-_WESTERN_PAIR = re.compile(rb"[\xc0-\xff](?=[A-Za-z])|[A-Za-z](?=[\xc0-\xff])")
+_WESTERN_LETTER = rb"[\x8a\x8c\x8e\x9a\x9c\x9e\xc0-\xff]"  # the first six are Š, Œ and Ž
+_WESTERN_PAIR = re.compile(_WESTERN_LETTER + rb"(?=[A-Za-z])|[A-Za-z](?=" + _WESTERN_LETTER + rb")")
 _WESTERN_SIGNS = set("€£¥×÷½¼¾²³ºª¿¡Øø".encode("cp1252"))
 _WESTERN_WORDS = set("àÀéÉèÈåÅäÄöÖüÜóáí".encode("cp1252"))  # letters that may stand alone
 
@@ -64,18 +66,33 @@ def _is_damaged_utf8(data: bytes) -> bool:
 def _code_page(files: Mapping[str, bytes], advice: str) -> str:
     lines = (line for data in files.values() for line in data.splitlines() if not line.isascii())
     sample = b"\n".join(lines)[:_SAMPLE]
+    names, page = ", ".join(files), _cyrillic_or_western(sample)
+    tried = page or "cp1252"
+    if doubt := doubt_about(sample, tried):
+        others = ", ".join(doubt.pages)
+        raise InputError(
+            f"{names}: {tried} gives {doubt.garbled!r}, so the encoding may be {others} or another; {advice}"
+        )
+    if page is None:
+        word = next(word for word in re.findall(rb"[^\s,;]+", sample) if _differing(word))
+        readings = " or ".join(map(repr, _readings(word[:40])))
+        raise InputError(f"{names}: the encoding may be cp1251 or cp1252, which give {readings}; {advice}")
+    return page
+
+
+def _cyrillic_or_western(sample: bytes) -> str | None:
     cyrillic, western = len(_CYRILLIC_PAIR.findall(sample)), len(_WESTERN_PAIR.findall(sample))
     if cyrillic != western:
         return "cp1251" if cyrillic > western else "cp1252"
     # There are no words to go by, only single letters and signs.
-    differing = {byte for byte in set(sample.translate(None, _ASCII)) if len(_readings(bytes([byte]))) > 1}
+    differing = _differing(sample)
     if differing <= _WESTERN_SIGNS:
         return "cp1252"
-    if not cyrillic and differing - _WESTERN_SIGNS - _WESTERN_WORDS:
-        return "cp1251"
-    word = next(word for word in re.findall(rb"[^\s,;]+", sample) if differing & set(word))
-    readings = " or ".join(map(repr, _readings(word[:40])))
-    raise InputError(f"{', '.join(files)}: the encoding may be cp1251 or cp1252, which give {readings}; {advice}")
+    return "cp1251" if not cyrillic and differing - _WESTERN_SIGNS - _WESTERN_WORDS else None
+
+
+def _differing(data: bytes) -> set[int]:
+    return {byte for byte in set(data.translate(None, _ASCII)) if len(_readings(bytes([byte]))) > 1}
 
 
 def _readings(data: bytes) -> list[str]:
