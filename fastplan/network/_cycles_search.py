@@ -56,21 +56,20 @@ def _run(graph: Graph, bound: int, workers: int, keep: Callable[[int, Slice], No
     """One search starts alone. Others join it once the work that can be shared outweighs what each must repeat."""
     size = graph[0] + len(graph[1]) + 1
     workers = min(workers, max(_COPIES // size, 1))
-    begin = partial(Search, *graph, bound, keep is not None)
 
     def advance(worker: int, search: Search, steps: int) -> None:
         found = search.advance(steps)
         if keep is not None:
             keep(worker, found)
 
-    first = begin()
-    while not first.done and (workers == 1 or first.branch_steps < _SHORT + 8 * size):
-        advance(0, first, _STEPS if workers == 1 else _SHORT)
-    if first.done:
-        return [first]
-    after = first.ticket
-
     with Pool(workers) as pool:
+        begin = partial(Search, *graph, bound, keep is not None, pool.stop)
+        first = begin()
+        while not first.done and (workers == 1 or first.branch_steps < _SHORT + 8 * size):
+            advance(0, first, _STEPS if workers == 1 else _SHORT)
+        if first.done:
+            return [first]
+        after = first.ticket
 
         def finish(worker: int) -> Search:
             search = begin() if worker else first

@@ -1,3 +1,4 @@
+from threading import Event
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,9 @@ class Search:
     count: int
     branch_steps: int
     done: bool
-    def __init__(self, vertices: int, tail: Indexes, head: Indexes, bound: int, records: bool) -> None: ...
+    def __init__(
+        self, vertices: int, tail: Indexes, head: Indexes, bound: int, records: bool, stop: Event | None = None
+    ) -> None: ...
     def share(self, worker: int, workers: int, after: int) -> None: ...
     def advance(self, steps: int) -> tuple[NDArray[np.unsignedinteger[Any]], NDArray[np.int64]]: ...
 

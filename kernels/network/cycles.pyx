@@ -69,8 +69,8 @@ cdef class Search:
     cdef readonly int64_t ticket, count, branch_steps
     cdef readonly bint done
 
-    def __init__(self, index_t vertices, tail, head, index_t bound, bint records):
-        self.pieces, self.bound, self.records = Pieces(vertices, tail, head), bound, records
+    def __init__(self, index_t vertices, tail, head, index_t bound, bint records, stop=None):
+        self.pieces, self.bound, self.records = Pieces(vertices, tail, head, stop), bound, records
         self.path, self.mark = np.empty(vertices + 1, "i4,i4,i4,i4"), np.zeros(vertices + 1, np.int64)
         self.freed, self.trace = np.empty(vertices + 1, np.int32), np.empty(TRACE + vertices + 2, np.int32)
         self.run, self.ticket, self.workers = np.empty((TRACE // 3 + 2, 3), np.int64), 1, 1

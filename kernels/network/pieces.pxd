@@ -16,7 +16,9 @@ cdef class Adjacency:
 cdef class Splitter:
     cdef Adjacency out, into
     cdef index_t[::1] part, rank, low, parent, cursor, stack
+    cdef object stop  # a threading.Event, or None
 
+    cdef inline int visit(self, Py_ssize_t* work) except -1 nogil
     cdef int strong(self, index_t vertices) except -1 nogil
     cdef int blocks(self, index_t vertices) except -1 nogil
 

@@ -5,6 +5,8 @@ then dropped. What is left is split again once exploring it has cost about as mu
 dominates, and a block that has fallen apart is not explored for long.
 """
 
+from concurrent.futures import CancelledError
+
 import numpy as np
 
 cimport cython
@@ -51,9 +53,18 @@ cdef class Adjacency:
 cdef class Splitter:
     """Tarjan's two depth-first searches. Each leaves its answer in `part`."""
 
-    def __init__(self, index_t vertices, index_t arcs):
-        self.out, self.into = Adjacency(vertices, arcs), Adjacency(vertices, arcs)
+    def __init__(self, index_t vertices, index_t arcs, stop=None):
+        self.out, self.into, self.stop = Adjacency(vertices, arcs), Adjacency(vertices, arcs), stop
         self.part, self.rank, self.low, self.parent, self.cursor, self.stack = np.empty((6, vertices + 1), np.int32)
+
+    cdef inline int visit(self, Py_ssize_t* work) except -1 nogil:
+        """Ctrl-C reaches only the main thread. Any other learns of it from `stop`."""
+        pulse(work, VISIT)
+        if work[0] == 0:
+            with gil:
+                if self.stop is not None and self.stop.is_set():
+                    raise CancelledError
+        return 0
 
     cdef int strong(self, index_t vertices) except -1 nogil:
         cdef index_t start, here, there, seen = 0, height = 0
@@ -63,7 +74,7 @@ cdef class Splitter:
         for start in range(vertices):
             here, self.parent[start] = (start if self.rank[start] < 0 else -1), -1
             while here >= 0:
-                pulse(&work, VISIT)
+                self.visit(&work)
                 if self.rank[here] < 0:
                     self.rank[here] = self.low[here] = seen
                     self.cursor[here], self.stack[height] = self.out.first[here], here
@@ -94,7 +105,7 @@ cdef class Splitter:
                 continue
             here, self.parent[start] = start, -1
             while here >= 0:
-                pulse(&work, VISIT)
+                self.visit(&work)
                 if self.rank[here] < 0:
                     self.rank[here] = self.low[here] = seen
                     self.cursor[here], self.stack[seen] = 0, here
@@ -125,9 +136,9 @@ cdef class Splitter:
 cdef class Pieces:
     """Takes distinct arcs, sorted by head. The pieces of one strong component come one after another."""
 
-    def __init__(self, index_t vertices, const index_t[::1] tail, const index_t[::1] head):
+    def __init__(self, index_t vertices, const index_t[::1] tail, const index_t[::1] head, stop=None):
         cdef index_t at, arcs = tail.shape[0]
-        self.splitter, self.block = Splitter(vertices, arcs), Adjacency(vertices, arcs)
+        self.splitter, self.block = Splitter(vertices, arcs, stop), Adjacency(vertices, arcs)
         self.out, self.into = Adjacency(vertices, arcs), Adjacency(vertices, arcs)
         self.tails, self.heads, self.tail, self.head, self.key, self.piece_tail, self.piece_head = np.empty(
             (7, arcs + 1), np.int32

@@ -1,10 +1,13 @@
 import pickle
+from concurrent.futures import CancelledError
 from dataclasses import replace
 from itertools import islice, permutations
+from threading import Event
 
 import networkx as nx
 import numpy as np
 import pytest
+from fastplan._kernels.network.cycles import Search
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -196,3 +199,12 @@ def test_long_cycles_at_each_width_of_the_trace(size):
     expected = [(*range(size - 4), *middle, size - 1) for middle in middles]
     expected += [each for count in range(2, 6) for each in permutations(last, count) if each[0] == min(each)]
     assert sorted(map(turned, cycles(network(arcs)))) == sorted(expected)
+
+
+def test_a_worker_that_is_told_to_stop_gives_up_splitting_a_large_block():
+    heads = np.arange(300_000, dtype=np.int32)
+    ring, stop = (len(heads), np.roll(heads, 1), heads, len(heads), False), Event()
+    assert not Search(*ring, stop).done
+    stop.set()
+    with pytest.raises(CancelledError):
+        Search(*ring, stop)
