@@ -39,6 +39,7 @@ def delay_of_interrupt(call: Callable[[], Any], after: float) -> float | None:
 
     Both times are processor seconds of all threads together, so that a busy machine does not change them.
     """
+    gc.collect()  # Python drops a Ctrl-C that lands in a finaliser, so older garbage goes first
     earlier, began = signal.signal(signal.SIGPROF, signal.default_int_handler), time.process_time()
     try:
         signal.setitimer(signal.ITIMER_PROF, after)

@@ -20,7 +20,8 @@ def test_every_version_is_listed_with_a_sample_that_states_it():
     section = (ROOT / "docs/formats.md").read_text("utf-8").split("\n## ")[1]
     rows = [line.split(" | ") for line in section.splitlines() if line.startswith("|")][2:]
     samples = {name: row[1].strip("`") for row in rows for name in re.findall(r"`(.+?)`", row[-1])}
-    in_code = {label for path in ROOT.glob("fastplan/**/*.py") for label in LABEL.findall(path.read_text("utf-8"))}
+    sources = [*ROOT.glob("fastplan/**/*.py"), *ROOT.glob("benchmarks/**/*.py")]
+    in_code = {label for path in sources for label in LABEL.findall(path.read_text("utf-8"))}
     assert set(samples.values()) - {"1"} == in_code
     for name, version in samples.items():
         assert (FIXTURES / name).exists()
