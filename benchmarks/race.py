@@ -1,25 +1,24 @@
 """The undisturbed time of short calls, on a machine whose speed comes and goes.
 
 Disturbance only ever adds time, so the least of many calls spread over a long while is steady. A reference runs for
-seconds and seldom meets so long a lull. A short loop of plain Python, the yardstick, stands in for it.
+seconds and seldom meets so long a lull. A short compiled loop, the yardstick, shows the machine's speed instead.
 """
 
 import math
 import time
 from collections.abc import Callable, Collection, Mapping
 
+import numpy as np
+from fastplan._kernels.yardstick import churn
+
+YARDSTICK = "compiled yardstick"  # its key among a baseline's ratios
 _CALLS_IN_A_ROW = 2  # the first fills the caches
+_TABLE = np.empty(2**16, np.uint32)
 
 
 def yardstick() -> int:
-    """The edit distance of two fixed sequences. Any change here voids every baseline."""
-    ones, others = [i * i % 7 for i in range(250)], [i * i % 5 for i in range(250)]
-    row = list(range(len(others) + 1))
-    for one in ones:
-        above, row = row, [row[0] + 1]
-        for j, other in enumerate(others):
-            row.append(min(above[j] + (one != other), above[j + 1] + 1, row[j] + 1))
-    return row[-1]
+    """Any change here voids every baseline."""
+    return churn(_TABLE, 400_000)
 
 
 class Race:
@@ -36,7 +35,7 @@ class Race:
             self._least[name] = min(self._least[name], _least_time(self._calls[name]))
 
     def seconds(self, name: str) -> dict[str, float]:
-        return {"kernel": self._least[name], "yardstick": self._yardstick}
+        return {"kernel": self._least[name], YARDSTICK: self._yardstick}
 
     def ratio(self, name: str) -> float:
         return self._yardstick / self._least[name]
