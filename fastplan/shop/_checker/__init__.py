@@ -22,7 +22,8 @@ def check(shop: Shop, schedule: Schedule) -> list[Violation]:
     Entries may come in any order, and jobs and machines are matched by name. Times may be off by a millionth of the
     unit, and by the rounding of floats. Takes O(n log n) for n operations, downtimes and shifts.
 
-    If `downtime_start` is empty, the check looks for places within their leeway that suit the schedule.
+    If `downtime_start` is empty, the check looks for places within their leeway that suit the schedule. That takes
+    longer where many downtimes compete with changeovers.
     Changeovers are not checked for entries that start before `schedule.now`.
     """
     if not isinstance(shop, Shop) or not isinstance(schedule, Schedule):

@@ -34,10 +34,13 @@ def room_for_changeovers(placement: Placement, open_time: OpenTime, stops: Stops
         judged = ~before(gaps.end, gaps.start)
         if placement.plant.machines.calendar[machine] >= 0:
             judged &= gaps.end <= open_time.reach
+        has_chosen_stop = stops.chosen_on(machine).between(gaps.start, gaps.end) > 0
         for index in where(judged & (gaps.changeover > 0) & (gaps.changeover - room > tolerance(gaps.end))):
             problem = (
                 f"needs a changeover of {plain(gaps.changeover[index])}, but {placement.machine_label(machine)} has "
                 f"{plain(round(room[index], 7))} of working time from {plain(gaps.start[index])} "
                 f"to the start at {plain(gaps.end[index])}"
             )
+            if has_chosen_stop[index]:
+                problem += "; no placement of its downtimes was found that leaves time for every changeover"
             yield placement.violation("changeover", queue[part][index], problem)

@@ -17,7 +17,9 @@ from fastplan.shop._checker.violation import Violation
 def stops_of(placement: Placement, open_time: OpenTime) -> Stops:
     """Where the schedule puts the downtimes. If it doesn't say, where they suit it best."""
     downtimes, stated = placement.plant.downtimes, np.asarray(placement.schedule.downtime_start, np.float64)
-    return Stops(downtimes, stated if len(stated) == len(downtimes.start) else find_starts(placement, open_time))
+    if len(stated) == len(downtimes.start):
+        return Stops(downtimes, stated)
+    return Stops(downtimes, find_starts(placement, open_time), stated=False)
 
 
 def stated_downtimes(placement: Placement) -> Iterator[Violation]:

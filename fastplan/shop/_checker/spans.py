@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fastplan._core.frozen import Floats
+from fastplan.shop._checker.tolerance import Mask
 
 
 class Spans:
@@ -25,6 +26,10 @@ class Spans:
         at = np.maximum(np.searchsorted(self.starts, moment) - 1, 0)
         amount: Floats = self._earlier[at] + (np.clip(moment, self.starts[at], self.ends[at]) - self.starts[at])
         return amount
+
+    def holds(self, moment: Floats) -> Mask:
+        inside: Mask = np.searchsorted(self.starts, moment, "right") > np.searchsorted(self.ends, moment, "right")
+        return inside
 
     def between(self, start: ArrayLike, end: ArrayLike) -> Floats:
         return self.until(end) - self.until(start)

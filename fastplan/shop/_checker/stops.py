@@ -4,12 +4,14 @@ import numpy as np
 
 from fastplan._core.frozen import Floats
 from fastplan.shop._checker.placement import Positions
+from fastplan.shop._checker.spans import Spans
 from fastplan.shop._plant import Downtimes
 
 
 class Stops:
-    def __init__(self, downtimes: Downtimes, start: Floats) -> None:
+    def __init__(self, downtimes: Downtimes, start: Floats, *, stated: bool = True) -> None:
         self.start, self.end = start, start + downtimes.duration
+        self._chosen = (downtimes.leeway > 0) & (not stated)
         rows = np.flatnonzero((downtimes.duration > 0) & np.isfinite(start))
         rows = rows[np.lexsort((start[rows], downtimes.machine[rows]))]
         machines, firsts = np.unique(downtimes.machine[rows], return_index=True)
@@ -19,6 +21,12 @@ class Stops:
     def on(self, machine: int) -> tuple[Floats, Floats]:
         rows = self.rows.get(machine, np.empty(0, np.intp))
         return self.start[rows], self.end[rows]
+
+    def chosen_on(self, machine: int) -> Spans:
+        """The time of those that the checker has placed itself."""
+        rows = self.rows.get(machine, np.empty(0, np.intp))
+        rows = rows[self._chosen[rows]]
+        return Spans(self.start[rows], self.end[rows])
 
 
 def start_window(downtimes: Downtimes) -> tuple[Floats, Floats]:
