@@ -17,7 +17,7 @@ from benchmarks.linalg.made_up import system
 from benchmarks.network.cycles import complete, sparse
 from benchmarks.network.timing import random_arrows
 from benchmarks.production.cases import flow_line, programme
-from benchmarks.shop.made_up import factory, job_shop
+from benchmarks.shop.made_up import factory, job_shop, works
 from fastplan import allocation, codec, dp, furnace, linalg, network, production, shop, stats
 from fastplan.cli._problems.arguments import Context
 from fastplan.cli._problems.solvers import SOLVERS, example_of, function_of
@@ -113,7 +113,9 @@ _PRICES = {"shortage": 5, "surplus": 2, "change": 1, "switch": 40}
 
 LONG: dict[str, Callable[[], Call]] = {
     "shop.solve, tabu": lambda: partial(shop.solve, job_shop(20, 20), time_limit=60, workers=2),
-    "shop.solve, annealing": lambda: partial(shop.solve, factory(40, 8, 5), time_limit=60, workers=2),
+    "shop.solve, population": lambda: partial(shop.solve, factory(10, 8, 1), time_limit=60, workers=2),
+    "shop.solve, windows": lambda: partial(shop.solve, factory(40, 8, 5), time_limit=60, workers=2),
+    "shop.solve, a works": lambda: partial(shop.solve, works(3000, 40, 0.9), time_limit=60, workers=2),
     "shop.reschedule": lambda: _scheduled(shop.reschedule, 40, now=1, time_limit=60, workers=2),
     "shop.simulate": lambda: _scheduled(shop.simulate, 40, spread=0.2, samples=10**7, workers=2),
     "network.simulate": _risk,

@@ -5,7 +5,7 @@ from statistics import geometric_mean
 
 import numpy as np
 
-from benchmarks.shop.made_up import factory, flexible_shop, job_shop, with_due_dates
+from benchmarks.shop.made_up import factory, flexible_shop, job_shop, on_shifts, with_due_dates, works
 from fastplan import furnace, shop
 
 _SEEDS = range(6)  # enough that a change of the random streams alone seldom passes for a loss
@@ -13,6 +13,12 @@ _SEEDS = range(6)  # enough that a change of the random streams alone seldom pas
 
 def _solved(problem: shop.Shop, iterations: int, objective: str | None = None) -> float:
     return shop.solve(problem, objective=objective, iterations=iterations, rng=1).objective
+
+
+def _over_the_bound(seed: int) -> float:
+    """In percent."""
+    schedule = shop.solve(with_due_dates(job_shop(20, 5, seed=seed)), objective="tardiness", iterations=20_000, rng=1)
+    return 100 * schedule.objective / schedule.lower_bound
 
 
 def _tapped(seed: int) -> float:
@@ -30,6 +36,10 @@ SEARCHES: dict[str, tuple[Callable[[int], float], float]] = {
         0.05,
     ),
     "factory": (lambda seed: _solved(factory(30, 6, 3, seed), 30_000), 0.05),
+    "two calendars": (lambda seed: _solved(on_shifts(job_shop(20, 15, seed=seed), differ=True), 50_000), 0.005),
+    "works": (lambda seed: _solved(works(300, 9, 0.9, seed), 100_000), 0.05),
+    "works, dispatched": (lambda seed: _solved(works(1000, 20, 0.9, seed), 30_000), 0.05),
+    "tardiness, objective ÷ bound": (_over_the_bound, 0.05),
     "furnace": (_tapped, 0.1),
 }
 

@@ -20,6 +20,13 @@ cdef inline tick_t key_of(double value) noexcept nogil:
     return bits ^ 0x7FFFFFFFFFFFFFFFLL if bits < 0 else bits
 
 
+cdef inline double value_of(tick_t key) noexcept nogil:
+    cdef double value
+    key = key ^ 0x7FFFFFFFFFFFFFFFLL if key < 0 else key
+    memcpy(&value, &key, 8)
+    return value
+
+
 cdef extern from "<string.h>" nogil:
     void* memcpy(void*, const void*, size_t)
 

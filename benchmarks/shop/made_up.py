@@ -1,11 +1,14 @@
 """Made-up shops of any size."""
 
 from dataclasses import replace
+from itertools import permutations
 from typing import Any
 
 import numpy as np
 
 from fastplan.shop import Shop
+from fastplan.shop._clock import Clock
+from fastplan.shop._plant import Calendar
 
 
 def job_shop(jobs: int, machines: int, steps: int | None = None, scale: int = 1, seed: int = 0) -> Shop:
@@ -28,6 +31,84 @@ def with_due_dates(plain: Shop) -> Shop:
     share = np.arange(len(work)) / len(work)
     jobs = replace(plant.jobs, due=np.floor(1.3 * work), weight=np.select([share < 0.2, share < 0.8], [4.0, 2.0], 1.0))
     return Shop._from_plant(replace(plant, jobs=jobs))
+
+
+def on_shifts(plain: Shop, differ: bool = False, unit: str = "minutes") -> Shop:
+    """The machines work from 6 to 22 on weekdays. With `differ`, every third starts at 5."""
+    plant = plain._plant
+    calendars = tuple(
+        Calendar(name, (((hour * 3600, 22 * 3600),),) * 5 + ((),) * 2, {}) for name, hour in (("two", 6), ("long", 5))
+    )
+    calendar = (np.arange(len(plant.machines.names)) % 3 == 2).astype(np.int32) * differ
+    machines = replace(plant.machines, calendar=calendar)
+    return Shop._from_plant(replace(plant, machines=machines, calendars=calendars, clock=Clock(unit=unit)))
+
+
+def works(jobs: int, groups: int, load: float, seed: int = 0) -> Shop:
+    """A season of orders, of ten steps each, which fill the groups of machines to about `load` of their hours.
+
+    Machines differ in speed and shifts, a third of the groups have changeovers, and every fourth machine stops once.
+    """
+    random, open_hours = np.random.default_rng(seed), {"one": 40, "two": 80, "night": 40, None: 168}
+    machines = [
+        {
+            "name": f"M{group}.{k}",
+            "group": f"G{group}",
+            "speed": float(random.choice([0.8, 1, 1, 1.25])),
+            "calendar": random.choice(np.array(["two"] * 5 + ["one"] * 3 + ["night", None])),
+        }
+        for group in range(groups)
+        for k in range(random.integers(2, 5))
+    ]
+    hours = np.bincount(
+        [int(it["group"][1:]) for it in machines], [it["speed"] * open_hours[it["calendar"]] for it in machines]
+    )
+    routes = [
+        {
+            "route": f"R{route}",
+            "step": step,
+            "resource": f"G{group}" if random.random() < 0.95 else None,
+            "setup": int(random.integers(3)) / 2,
+            "time": int(random.integers(1, 13)) / 8,
+            "family": "abcd"[random.integers(4)],
+        }
+        for route in range(max(jobs // 5, 1))
+        for step, group in enumerate(random.choice(groups, 10, p=hours / hours.sum()))
+    ]
+    season = jobs * 10 * 0.95 * 5 / (load * hours.sum() / 168)
+    orders = []
+    for job in range(jobs):
+        route, quantity = int(random.integers(len(routes) // 10)), int(random.integers(1, 11))
+        release = max(int(random.uniform(-0.15, 1) * season), 0)
+        work = sum(row["setup"] + quantity * row["time"] for row in routes[10 * route : 10 * route + 10])
+        due, weight = release + int(work * random.uniform(2, 5)), int(random.choice([1, 2, 2, 2, 4]))
+        orders.append(
+            {
+                "name": f"J{job}",
+                "route": f"R{route}",
+                "quantity": quantity,
+                "release": release,
+                "due": due,
+                "weight": weight,
+            }
+        )
+    shifts = {"one": ("08:00", "16:00"), "two": ("06:00", "22:00"), "night": ("22:00", "06:00")}
+    return Shop.from_tables(
+        machines=machines,
+        routes=routes,
+        jobs=orders,
+        calendars=[
+            {"name": name, "day": "Mon-Fri", "start": start, "end": end} for name, (start, end) in shifts.items()
+        ],
+        downtime=[
+            {"machine": it["name"], "start": int(random.uniform(0, season)), "duration": 30} for it in machines[::4]
+        ],
+        changeovers=[
+            {"resource": f"G{group}", "from": old, "to": new, "time": int(random.integers(1, 4)) / 2}
+            for group in range(0, groups, 3)
+            for old, new in permutations("abcd", 2)
+        ],
+    )
 
 
 def year(jobs: int, per_hour: int = 60) -> Shop:

@@ -12,7 +12,14 @@ class InputError(FastplanError, ValueError):
 
 
 class InfeasibleError(FastplanError):
-    """The input is well formed, but its demands clash. The message names them."""
+    """The input is well formed, but its demands clash. The message names them.
+
+    `proven` is False where a search only found nothing that meets them, and a longer one still may.
+    """
+
+    def __init__(self, *message: object, proven: bool = True) -> None:
+        super().__init__(*message)
+        self.proven = proven
 
 
 def suggestion(word: object, known: Iterable[object]) -> str:

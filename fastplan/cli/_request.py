@@ -24,6 +24,7 @@ class Request:
     replan: str | None
     now: str | None
     dates: DateOrder | None
+    patience: float | None = None
 
     def __post_init__(self) -> None:
         if (self.replan is None) != (self.now is None):
@@ -35,7 +36,9 @@ class Request:
 
     @property
     def searches(self) -> bool:
-        return self.rule is None or self.time_limit is not None or self.iterations is not None
+        return self.rule is None or any(
+            limit is not None for limit in (self.time_limit, self.iterations, self.patience)
+        )
 
 
 def parse_weights(objective: str) -> dict[str, float]:
@@ -82,6 +85,7 @@ def fulfil(
             rng=request.seed,
             workers=request.workers,
             progress=progress,
+            patience=request.patience,
         )
 
 

@@ -39,6 +39,7 @@ from fastplan.cli._watch import deferred_interrupt
 @click.option("-o", "--output", metavar="FILE", help="Write the report to a .csv, .json or .xlsx file.")
 @click.option("--gantt", metavar="FILE", help="Draw a Gantt chart in a .html, .png or .svg file.")
 @json_option
+@click.option("--patience", type=float, metavar="S", help="Stop after S seconds without a better schedule.")
 def command(
     shop_file: str,
     encoding: str | None,
@@ -49,6 +50,7 @@ def command(
     output: str | None,
     gantt: str | None,
     as_json: bool,
+    patience: float | None,
     **options: Any,
 ) -> None:
     """Schedule a shop, and check the result.
@@ -61,6 +63,7 @@ def command(
         objective=None if objective is None else parse_weights(objective),
         time_limit=None if time_limit is None else amount("--time-limit", time_limit),
         dates=dates,
+        patience=None if patience is None else amount("--patience", patience),
         **options,
     )
     _check_targets(output, gantt, shop_file, request.replan)

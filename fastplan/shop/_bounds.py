@@ -15,25 +15,38 @@ _MOST_GROUPS = 64  # sets of machines tried, the busiest first
 
 def lower_bound(goals: Goals) -> float:
     """On the cost: every job as early as it could end with the shop to itself, and the least makespan."""
-    model = goals.model
-    if model.is_plain:
-        ready, end = model.head, model.head + model.least_time
-    else:
-        ready, end = Timeline(model.tasks).earliest_ends(model.tasks, model.order)
-    makespan = int(end.max())
-    if goals.weights.makespan:
-        makespan = max(makespan, _makespan_bound(model, ready), _working_time_bound(model, ready))
+    ready, end = _earliest(goals.model)
+    peaks = _peak_bound(goals, ready, end)
     if goals.is_makespan:
-        return makespan
-    rest = goals.factors._replace(makespan=0).total(end[goals.job_last], goals.due, goals.weight, goals.grace)
-    bound = rest + goals.factors.makespan * makespan
+        return int(peaks)
+    sums = goals.factors._replace(makespan=0, max_lateness=0)
+    bound = peaks + sums.total(end[goals.job_last], goals.due, goals.weight, goals.grace)
     return bound + abs(bound) * _ROUNDING
+
+
+def peak_bound(goals: Goals) -> float:
+    """On the part of the cost that the makespan and the greatest lateness make."""
+    return _peak_bound(goals, *_earliest(goals.model))
+
+
+def _earliest(model: Model) -> tuple[Ticks, Ticks]:
+    if model.is_plain:
+        return model.head, model.head + model.least_time
+    return Timeline(model.tasks).earliest_ends(model.tasks, model.order)
+
+
+def _peak_bound(goals: Goals, ready: Ticks, end: Ticks) -> float:
+    model, factors = goals.model, goals.factors
+    makespan, lateness = int(end.max()), int((end[goals.job_last] - goals.due).max())
+    if factors.makespan:
+        makespan = max(makespan, _makespan_bound(model, ready), _working_time_bound(model, ready))
+    return factors.makespan * makespan + factors.max_lateness * lateness
 
 
 def _working_time_bound(model: Model, head: Ticks) -> int:
     """A machine with a calendar must find the working time for the tasks that only it can do."""
     tasks = model.tasks
-    if (tasks.hours.calendar < 0).all():
+    if tasks.hours.never_close:
         return 0
     machine = _only_machine(tasks)
     work = np.zeros(len(tasks.available) + 1, np.int64)

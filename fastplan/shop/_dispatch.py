@@ -1,5 +1,6 @@
 """One pass of priority scheduling."""
 
+import time
 from dataclasses import replace
 from datetime import date
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from fastplan._core.options import amount, instance_of, one_of
 from fastplan.shop._bounds import lower_bound
+from fastplan.shop._closing import Misfit
 from fastplan.shop._fitting import fitted
 from fastplan.shop._objective import Goals, weights_of
 from fastplan.shop._rules import RULES, by_rule
@@ -31,15 +33,21 @@ def dispatch(shop: Shop, rule: str = "slack", *, horizon: float | str | date | N
     >>> dispatch(Shop.from_arrays([[0, 1], [1, 0]], [[3, 2], [4, 1]])).makespan
     6.0
     """
+    began = time.monotonic()
     instance_of("shop", shop, Shop)
     one_of("rule", rule, RULES)
     until = None if horizon is None else moment(horizon, shop._plant.clock, "horizon")
     if until is not None:
         amount("horizon", until)
-    model, plan = fitted(shop._model, lambda model: by_rule(model, rule), until=np.inf if until is None else until)
+    try:
+        model, plan = fitted(shop._model, lambda model: by_rule(model, rule), until=np.inf if until is None else until)
+    except Misfit as misfit:
+        raise misfit.error(f"rule {rule!r} found no schedule that fits, and unlike solve tries no other") from None
     goals = Goals.of(model, weights_of(None))
     schedule = to_schedule(goals, plan, lower_bound(goals))
-    return schedule if until is None else _cut(shop, schedule, until)
+    schedule = schedule if until is None else _cut(shop, schedule, until)
+    seconds = time.monotonic() - began
+    return replace(schedule, seconds=seconds, history=np.array([[seconds, schedule.objective]]))
 
 
 def _cut(shop: Shop, schedule: Schedule, horizon: float) -> Schedule:

@@ -1,14 +1,13 @@
 """Laying the calendars out as far as a plan needs them."""
 
 from collections.abc import Callable, Iterable
-from datetime import date, datetime, time
 from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fastplan._core.errors import InfeasibleError
 from fastplan._kernels.shop.precedence import longest_paths
+from fastplan.shop._closing import Misfit, closed_for_good, last_dates
 from fastplan.shop._model import Model
 from fastplan.shop._plan import Plan
 from fastplan.shop._rules import by_priority
@@ -19,7 +18,8 @@ _PATIENCE = 2  # widenings that are tried even if they bring no gain
 def fitted(model: Model, make: Callable[[Model], Plan], room: float = 1, until: float = np.inf) -> tuple[Model, Plan]:
     """The plan, and a model whose calendars reach `room` times as far as the plan does.
 
-    What starts after `until`, in the shop's unit, need not fit into a calendar that ends.
+    What starts after `until`, in the shop's unit, need not fit into a calendar that ends. If other work
+    doesn't, this raises `Misfit`.
     """
     before, widenings = np.inf, 0
     while (plan := make(model)).makespan > (horizon := model.tasks.hours.horizon):
@@ -30,7 +30,7 @@ def fitted(model: Model, make: Callable[[Model], Plan], room: float = 1, until: 
             # Past the horizon a closed machine looks open, so a wider one may send its tasks to another machine.
             has_choice = (np.diff(model.tasks.choice_first)[stranded] > 1).all()
             if not has_choice or (len(stranded) >= before and widenings >= _PATIENCE):
-                raise _no_time_for(model, plan, stranded[0])
+                raise Misfit(model, plan, stranded[0])
             before, widenings = len(stranded), widenings + 1
         model = model.until(max(2 * horizon, 1.25 * plan.makespan))
     return model if plan.makespan * room <= horizon else model.until(plan.makespan * room), plan
@@ -38,25 +38,13 @@ def fitted(model: Model, make: Callable[[Model], Plan], room: float = 1, until: 
 
 def first_that_fits(model: Model, makers: Iterable[Callable[[Model], Plan]]) -> tuple[Model, Plan]:
     """With room for a search, whose plans may end later. Only a calendar that ends can keep a plan from fitting."""
-    refusals = []
+    misfits = []
     for make in chain(makers, [_closing_first]):
         try:
             return fitted(model, make, room=1.5)
-        except InfeasibleError as refusal:
-            refusals.append(refusal)
-    raise refusals[0]
-
-
-def last_dates(model: Model) -> dict[int, date]:
-    """Of the calendars that have dates alone."""
-    return {number: max(each.dated) for number, each in enumerate(model.plant.calendars) if not any(each.weekly)}
-
-
-def is_past(model: Model, day: date) -> bool:
-    """Whether the model's horizon lies after every shift that starts on that day."""
-    clock = model.plant.clock
-    horizon = float(model.tick.units(model.tasks.hours.horizon)) * clock.seconds_in_unit
-    return horizon >= clock.seconds(datetime.combine(day, time())) + 3 * 86_400
+        except Misfit as misfit:
+            misfits.append(misfit)
+    raise min(misfits, key=lambda misfit: misfit.plan.makespan - misfit.model.tasks.hours.horizon)
 
 
 def _closing_first(model: Model) -> Plan:
@@ -72,16 +60,6 @@ def _closing_first(model: Model) -> Plan:
 
 def _stranded(model: Model, plan: Plan, kept: NDArray[np.bool_]) -> NDArray[np.intp]:
     """The kept tasks that are not done when their machine closes for good, by start."""
-    ended = [number for number, day in last_dates(model).items() if is_past(model, day)]
-    calendar = np.append(model.plant.machines.calendar, -1)[model.tasks.choice_machine[plan.choice]]
-    tasks = np.flatnonzero(kept & (plan.end > model.tasks.hours.horizon) & np.isin(calendar, ended))
+    is_closed = closed_for_good(model)[model.tasks.choice_machine[plan.choice]]
+    tasks = np.flatnonzero(kept & (plan.end > model.tasks.hours.horizon) & is_closed)
     return tasks[np.argsort(plan.start[tasks], kind="stable")]
-
-
-def _no_time_for(model: Model, plan: Plan, task: int) -> InfeasibleError:
-    plant, machine = model.plant, model.tasks.choice_machine[plan.choice[task]]
-    calendar = plant.calendars[plant.machines.calendar[machine]]
-    return InfeasibleError(
-        f"{plant.source}: found no time for job {plant.jobs.names[model.job[task]]!r} on machine "
-        f"{plant.machines.names[machine]!r}: calendar {calendar.name!r} ends on {max(calendar.dated)}"
-    )

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats, Indexes, Ticks
 from fastplan._core.options import amount, one_of
 from fastplan.shop._model import Model
+from fastplan.shop._model.model import NO_DUE
 
 GRACE = 1e-6  # of the shop's unit: a job that is no later than this is on time
 
@@ -60,6 +62,7 @@ class Goals:
     due: Ticks
     weight: Floats
     grace: int
+    horizon: int  # no plan may end later
 
     @classmethod
     def of(cls, model: Model, weights: Weights) -> "Goals":
@@ -67,23 +70,45 @@ class Goals:
             weights = weights._replace(tardiness=0, max_lateness=0, late_jobs=0)
         per_unit = model.tick.per_unit
         factors = weights._replace(late_jobs=weights.late_jobs * per_unit)
-        return cls(model, weights, factors, model.job_last, model.due, model.plant.jobs.weight, int(GRACE * per_unit))
+        if weights.makespan and not any(weights[1:]):
+            factors = Weights(makespan=1)
+        weight, horizon = model.plant.jobs.weight, model.tasks.hours.horizon
+        return cls(model, weights, factors, model.job_last, model.due, weight, int(GRACE * per_unit), horizon)
+
+    @classmethod
+    def overrun(cls, model: Model) -> "Goals":
+        """The time by which the jobs end past the model's horizon, where work goes that no calendar has room for."""
+        weights, due = Weights(tardiness=1), np.full_like(model.due, model.tasks.hours.horizon)
+        return cls(model, weights, weights, model.job_last, due, np.ones(len(due)), 0, NO_DUE)
 
     @property
     def is_makespan(self) -> bool:
         return self.weights.makespan > 0 and not any(self.weights[1:])
 
-    @property
+    @cached_property
     def typical(self) -> float:
         """A task's time."""
         return max(float(self.model.least_time.mean()), 1)
 
     @property
+    def nearly(self) -> float:
+        """The lateness of a job that is nearly on time."""
+        return 10 * self.typical
+
+    @property
     def tilt(self) -> float:
         """About what it costs, for each job and tick, if all jobs end later."""
-        factors, mean_weight = self.factors, float(self.weight.mean())
-        sums = factors.tardiness + factors.flow_time + factors.late_jobs / (30 * self.typical)
-        return (factors.makespan + factors.max_lateness) / len(self.due) + sums * mean_weight
+        return (self.factors.makespan + self.factors.max_lateness) / len(self.due) + self._rate_of_sums
+
+    @property
+    def rate(self) -> float:
+        """About what it costs, for each tick, if a job that matters ends later."""
+        return 0.3 * (self.factors.makespan + self.factors.max_lateness) + self._rate_of_sums
+
+    @cached_property
+    def _rate_of_sums(self) -> float:
+        factors = self.factors
+        return (factors.tardiness + factors.flow_time + factors.late_jobs / self.nearly) * float(self.weight.mean())
 
     def cost(self, end: Ticks) -> float:
         """From the tasks' ends. A makespan alone stays a whole number, whatever its weight."""

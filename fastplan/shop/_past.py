@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastplan._core.errors import InputError
-from fastplan._core.frozen import Floats, Indexes
+from fastplan._core.frozen import Floats, Indexes, Ticks
 from fastplan._core.wording import plain
 from fastplan._kernels.shop.precedence import longest_paths
 from fastplan._kernels.shop.timeline import Timeline
@@ -20,11 +20,12 @@ from fastplan.shop._warm_start import Entries, choices_of
 Mask = NDArray[np.bool_]
 
 
-def from_now(plant: Plant, old: Entries, downtime_start: Floats, now: float, stretch: float | None = None) -> Model:
+def from_now(plant: Plant, old: Entries, now: float, stretch: float | None = None) -> Model:
     """A model in which what started before `now` is over and done with, and nothing else starts before it."""
     started = old.start < now - GRACE
-    known = np.isfinite(old.start)
-    moments = np.concatenate([[now], old.start[known], old.end[started], downtime_start[downtime_start < now]])
+    known, downtime_start = np.isfinite(old.start), old.downtime_start
+    downtime_moments = downtime_start[downtime_start < now], old.moved_downtimes(plant)
+    moments = np.concatenate([[now], old.start[known], old.end[started], *downtime_moments])
     model = compile_model(plant, moments, stretch)
     if plant.calendars:
         model = model.until(model.tasks.hours.horizon + 2 * int(model.tick.count(moments).max()))
@@ -39,7 +40,7 @@ def from_now(plant: Plant, old: Entries, downtime_start: Floats, now: float, str
         earliest, latest, _ = _settle_downtimes(plant, old, fixed[model.task], downtime_start, now)
     past = Past(now, fixed[model.task], old.machine, old.changeover, old.start, old.end)
     tasks = replace(model.tasks, downtimes=downtimes.in_ticks(plant, model.tick, earliest, latest))
-    return _remainder(replace(model, tasks=tasks, past=past), past, fixed, choice)
+    return _remainder(replace(model, tasks=tasks, past=past), past, fixed, choice, downtime_start)
 
 
 def _refuse_changed_machines(model: Model, old: Entries, wrong: Mask) -> None:
@@ -121,7 +122,7 @@ def _with_followers(model: Model, operations: Mask) -> Mask:
     return np.asarray(head > 0)
 
 
-def _remainder(model: Model, past: Past, fixed: Mask, choice: Indexes) -> Model:
+def _remainder(model: Model, past: Past, fixed: Mask, choice: Indexes, downtime_start: Floats) -> Model:
     tasks, tick = model.tasks, model.tick
     start, end = np.zeros((2, len(fixed)))
     start[model.task], end[model.task] = np.nan_to_num(past.start, nan=np.inf), np.where(past.fixed, past.end, 0)
@@ -134,7 +135,7 @@ def _remainder(model: Model, past: Past, fixed: Mask, choice: Indexes) -> Model:
 
     owner = owners(tasks.choice_first)
     kept = ~fixed[owner] | (np.arange(len(owner)) == tasks.choice_first[owner])
-    changeovers = _changeovers_from_now(model, fixed, choice, machine, start, end_ticks, now)
+    changeovers = _changeovers_from_now(model, fixed, choice, machine, start, end_ticks, now, downtime_start)
     remaining: Tasks = replace(
         tasks,
         release=np.where(fixed, end_ticks, np.maximum(tasks.release, now)),
@@ -148,13 +149,29 @@ def _remainder(model: Model, past: Past, fixed: Mask, choice: Indexes) -> Model:
 
 
 def _changeovers_from_now(
-    model: Model, fixed: Mask, choice: Indexes, machine: Indexes, start: Floats, end: NDArray[np.int64], now: int
+    model: Model,
+    fixed: Mask,
+    choice: Indexes,
+    machine: Indexes,
+    start: Floats,
+    end: Ticks,
+    now: int,
+    downtime_start: Floats,
 ) -> Changeovers:
     """A machine is in the family of its last fixed task. What it has done of the changeover to its next one counts."""
     tasks, timeline = model.tasks, Timeline(model.tasks)
     table, stops = tasks.changeovers, tasks.downtimes
     first_row, size, times, stated = table.first_row.copy(), len(table.time), [table.time], [table.time]
-    for number in np.flatnonzero(table.first_row):
+    stop_start = stops.earliest
+    if len(downtime_start) == len(stops.wanted):
+        stop_start = np.clip(
+            model.tick.count(
+                np.nan_to_num(downtime_start).clip(0, model.tick.units(stops.latest.max(initial=0)))[stops.row]
+            ),
+            stops.earliest,
+            stops.latest,
+        )
+    for number in np.flatnonzero(table.first_row).tolist():
         queue = np.flatnonzero(machine == number)
         queue = queue[np.argsort(start[queue])]
         done, waiting, free = queue[fixed[queue]], queue[~fixed[queue]], tasks.available[number]
@@ -164,12 +181,21 @@ def _changeovers_from_now(
             continue
         row = table.time[first_row[number] :][: table.column[tasks.choice_machine == number].max() + 1]
         column, own = table.column[choice[waiting[0]]], slice(stops.first[number], stops.first[number + 1])
-        # Only the time since the last downtime that may have begun can have gone into it.
-        free = min(max(free, (stops.latest + stops.duration)[own][stops.earliest[own] < now].max(initial=0)), now)
-        moments = np.array([free, now, max(model.tick.count(start[waiting[:1]])[0], now)])
-        at_free, at_now, at_start = timeline.worked(np.full(3, number, np.int32), moments)
-        if (credit := min(row[column] - (at_start - at_now), at_now - at_free, row[column])) > 0:
+        begins = max(int(model.tick.count(start[waiting[:1]])[0]), now)
+        # A downtime that the old start runs into is new, and the changeover was not planned around it.
+        low, high = stop_start[own], stop_start[own] + stops.duration[own]
+        was_known = high <= begins
+        gone = _free_time(timeline, number, free, now, low, high)
+        to_come = _free_time(timeline, number, now, begins, low[was_known], high[was_known])
+        if (credit := min(row[column] - to_come, gone)) > 0:
             times.append(row - credit * (np.arange(len(row)) == column))
             stated.append(row)
             first_row[number], size = size, size + len(row)
     return replace(table, first_row=first_row, time=np.concatenate(times), stated=np.concatenate(stated))
+
+
+def _free_time(timeline: Timeline, machine: int, since: int, until: int, stops: Ticks, resumes: Ticks) -> int:
+    """The machine's working time between two moments, less what these downtimes cover."""
+    edges = np.clip(np.concatenate([[since], np.sort(resumes), np.sort(stops), [until]]), since, until)
+    opens, closes = timeline.worked(np.full(len(edges), machine, np.int32), edges).reshape(2, -1)
+    return int(np.maximum(closes - opens, 0).sum())

@@ -13,18 +13,20 @@ from fastplan._core.options import instance_of
 from fastplan._core.seeds import Rng
 from fastplan.shop._checker import check
 from fastplan.shop._clock import Clock
+from fastplan.shop._closing import Misfit
 from fastplan.shop._fitting import first_that_fits
 from fastplan.shop._model import Model
 from fastplan.shop._objective import Goals, Weights
 from fastplan.shop._past import from_now
-from fastplan.shop._plan import Decisions, Plan
+from fastplan.shop._plan import Plan
 from fastplan.shop._rules import RULES, by_rule
 from fastplan.shop._schedule import Schedule
-from fastplan.shop._search.run import Options, search
+from fastplan.shop._search.options import Options
+from fastplan.shop._search.run import search
 from fastplan.shop._shop import Shop
 from fastplan.shop._tables import moment
 from fastplan.shop._to_schedule import to_schedule
-from fastplan.shop._warm_start import Entries, decisions_of, refuse_unless_whole
+from fastplan.shop._warm_start import Entries, warm_start
 
 
 def reschedule(
@@ -38,6 +40,7 @@ def reschedule(
     rng: Rng = None,
     workers: int | None = None,
     progress: Callable[[Schedule], object] | None = None,
+    patience: float | None = None,
 ) -> Schedule:
     """Keep what started before `now`, and plan the rest again, starting from the old sequences.
 
@@ -49,12 +52,22 @@ def reschedule(
     """
     began = time.monotonic()
     instance_of("shop", shop, Shop)
-    options = Options.checked(began, objective, time_limit, iterations, rng, workers, progress)
-    refuse_unless_whole("schedule", shop, schedule, ("malformed", "duplicate", "not_finite"))
+    options = Options.checked(began, objective, time_limit, iterations, rng, workers, progress, patience)
+    old = Entries.of("schedule", shop, schedule, ("malformed", "duplicate", "not_finite"))
     _refuse_another_clock(schedule._clock, shop._plant.clock)
-    old, downtime_start = Entries.of(shop, schedule), np.asarray(schedule.downtime_start, float)
-    model = from_now(shop._plant, old, downtime_start, moment(now, shop._plant.clock, "now"))
-    return search(model, options, _old_and_new(shop, model, old, downtime_start))
+    model = from_now(shop._plant, old, moment(now, shop._plant.clock, "now"))
+    if old.is_valid:
+        model, decisions = warm_start(model, old)
+        return search(model, options, decisions)
+    is_new = np.isnan(old.start)
+    new_last = replace(old, start=np.where(is_new, old.start[~is_new].max(initial=0) + 1, old.start))
+    try:
+        fresh = _checked(shop, _first_schedule(model, new_last))
+    except Misfit:
+        return _checked(shop, search(model, options, warm_start(model, new_last)[1]))
+    # New operations go where dispatching would put them.
+    machine, start = np.where(is_new, fresh.machine, old.machine), np.where(is_new, fresh.start, old.start)
+    return search(model, options, warm_start(model, replace(old, machine=machine, start=start))[1])
 
 
 def _refuse_another_clock(old: Clock, new: Clock) -> None:
@@ -70,19 +83,16 @@ def _counted(clock: Clock) -> str:
     return f"{clock.unit} from {clock.start:%Y-%m-%d %H:%M}" if clock.start else clock.unit
 
 
-def _old_and_new(shop: Shop, model: Model, old: Entries, downtime_start: np.typing.NDArray[np.float64]) -> Decisions:
-    """The old decisions, with new operations where dispatching would put them."""
-    is_new = np.isnan(old.start)
-    new_last = replace(old, start=np.where(is_new, old.start[~is_new].max(initial=0) + 1, old.start))
-
+def _first_schedule(model: Model, entries: Entries) -> Schedule:
     def as_before(model: Model) -> Plan:
-        return Plan.of(model.tasks, decisions_of(model, new_last, downtime_start))
+        return Plan.of(model.tasks, warm_start(model, entries)[1])
 
     model, plan = first_that_fits(model, [*(partial(by_rule, rule=rule) for rule in RULES), as_before])
-    fresh = to_schedule(Goals.of(model, Weights(makespan=1)), plan, 0)
-    for violation in check(shop, fresh)[:1]:
+    return to_schedule(Goals.of(model, Weights(makespan=1)), plan, 0)
+
+
+def _checked(shop: Shop, schedule: Schedule) -> Schedule:
+    """What the schedulers made is valid, so a violation lies in the past that they were given."""
+    for violation in check(shop, schedule)[:1]:
         raise InputError(f"schedule: what has started does not fit this shop: {violation.message}")
-    both = replace(
-        old, machine=np.where(is_new, fresh.machine, old.machine), start=np.where(is_new, fresh.start, old.start)
-    )
-    return decisions_of(model, both, downtime_start)
+    return schedule

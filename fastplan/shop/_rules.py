@@ -6,6 +6,7 @@ import numpy as np
 
 from fastplan._core.frozen import Floats, Ticks
 from fastplan._kernels.shop.dispatch import Dispatcher
+from fastplan._kernels.shop.lookahead import LookaheadDispatcher
 from fastplan._kernels.shop.precedence import longest_paths
 from fastplan.shop._model import Model
 from fastplan.shop._model.hours import slowness
@@ -86,7 +87,7 @@ def by_task(model: Model, of_jobs: np.typing.NDArray[np.number], combine: np.ufu
     return values
 
 
-def run(dispatcher: Dispatcher, stopped: Callable[[], bool] = lambda: False) -> Plan | None:
+def run(dispatcher: Dispatcher | LookaheadDispatcher, stopped: Callable[[], bool] = lambda: False) -> Plan | None:
     """The dispatcher's plan, or None if it was stopped first."""
     while not dispatcher.run(_SLICE):
         if stopped():

@@ -47,6 +47,10 @@ class Schedule(Frozen):
     now: float | None = None
     """When it was replanned. What starts earlier is the past, and was kept as it was."""
     _clock: Clock = field(default_factory=Clock)
+    seconds: float = field(default=0.0, compare=False)
+    """How long the call took that made it. 0 for a schedule from a file."""
+    history: Floats = field(default_factory=lambda: np.empty((0, 2)), compare=False)
+    """A row for the first schedule and for each better one: the seconds since the call began, and the objective."""
 
     def table(self) -> dict[str, NDArray[Any]]:
         """The entries as columns, with names in place of indexes. A step without a machine has "".

@@ -15,14 +15,15 @@ from fastplan._core.options import amount, instance_of, whole_number
 from fastplan._core.seeds import Rng, seed_of, stream
 from fastplan._core.workers import Pool, worker_count
 from fastplan._kernels.shop.replay import Replay
-from fastplan.shop._fitting import fitted, is_past, last_dates
+from fastplan.shop._closing import Misfit, is_past, last_dates
+from fastplan.shop._fitting import fitted
 from fastplan.shop._model import Model, compile_model
 from fastplan.shop._objective import GRACE
 from fastplan.shop._past import from_now
 from fastplan.shop._plan import Decisions, Plan
 from fastplan.shop._schedule import Schedule
 from fastplan.shop._shop import Shop
-from fastplan.shop._warm_start import Entries, decisions_of, refuse_unless_whole
+from fastplan.shop._warm_start import Entries, warm_start
 
 _BLOCK = 2_000_000  # durations in one piece of work
 _DRAW = 100_000  # durations drawn at once, so that they stay in the cache
@@ -62,7 +63,6 @@ def simulate(
         raise InputError(f"spread: expected at most {_MOST_SPREAD}, got {spread}; 0.2 stands for 20%")
     samples, seed, threads = whole_number("samples", samples, least=1), seed_of(rng), worker_count(workers)
     limits.SAMPLES.check(samples, "samples")
-    refuse_unless_whole("schedule", shop, schedule)
     sigma = math.sqrt(math.log1p(spread**2))
     model, decisions = prepared(shop, schedule, sigma)
 
@@ -81,14 +81,16 @@ def simulate(
 
 
 def prepared(shop: Shop, schedule: Schedule, sigma: float) -> tuple[Model, Decisions]:
-    entries, downtime_start = Entries.of(shop, schedule), np.asarray(schedule.downtime_start, float)
-    stretch = math.exp(_MOST_DEVIATIONS * sigma)
+    entries, stretch = Entries.of("schedule", shop, schedule), math.exp(_MOST_DEVIATIONS * sigma)
     if schedule.now is None:
-        model = compile_model(shop._plant, stretch=stretch)
+        model = compile_model(shop._plant, entries.moved_downtimes(shop._plant), stretch)
     else:
-        model = from_now(shop._plant, entries, downtime_start, schedule.now, stretch)
-    decisions = decisions_of(model, entries, downtime_start)
-    return fitted(model, lambda model: Plan.of(model.tasks, decisions), room=1.5 + 2 * sigma)[0], decisions
+        model = from_now(shop._plant, entries, schedule.now, stretch)
+    model, decisions = warm_start(model, entries)
+    try:
+        return fitted(model, lambda model: Plan.of(model.tasks, decisions), room=1.5 + 2 * sigma)[0], decisions
+    except Misfit as misfit:
+        raise misfit.error("its sequences give no schedule that fits") from None
 
 
 def factors(random: "np.random.Generator", sigma: float, samples: int, tasks: int) -> NDArray[np.float32]:

@@ -3,14 +3,14 @@
 import time
 from collections.abc import Callable, Mapping
 
-import numpy as np
-
 from fastplan._core.options import instance_of
 from fastplan._core.seeds import Rng
+from fastplan.shop._model import compile_model
 from fastplan.shop._schedule import Schedule
-from fastplan.shop._search.run import Options, search
+from fastplan.shop._search.options import Options
+from fastplan.shop._search.run import search
 from fastplan.shop._shop import Shop
-from fastplan.shop._warm_start import Entries, decisions_of, refuse_unless_whole
+from fastplan.shop._warm_start import Entries, warm_start
 
 
 def solve(
@@ -23,6 +23,7 @@ def solve(
     rng: Rng = None,
     workers: int | None = None,
     progress: Callable[[Schedule], object] | None = None,
+    patience: float | None = None,
 ) -> Schedule:
     """Search for the best schedule, on all cores.
 
@@ -43,9 +44,11 @@ def solve(
     """
     began = time.monotonic()
     instance_of("shop", shop, Shop)
-    options = Options.checked(began, objective, time_limit, iterations, rng, workers, progress)
+    options = Options.checked(began, objective, time_limit, iterations, rng, workers, progress, patience)
     if initial is None:
         return search(shop._model, options, None)
-    refuse_unless_whole("initial", shop, initial)
-    start = decisions_of(shop._model, Entries.of(shop, initial), np.asarray(initial.downtime_start, float))
-    return search(shop._model, options, start)
+    entries, model = Entries.of("initial", shop, initial), shop._model
+    if not model.tick.keeps(moments := entries.moved_downtimes(shop._plant)):
+        model = compile_model(shop._plant, moments)
+    model, start = warm_start(model, entries)
+    return search(model, options, start)

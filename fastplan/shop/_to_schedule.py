@@ -54,6 +54,10 @@ def _changeovers_and_downtimes(model: Model, plan: Plan) -> tuple[Floats, Floats
         return np.zeros(len(plan.end)), placed
     *_, row, room = Replay(model.tasks, *plan.decisions).times()
     movable = downtimes.earliest < downtimes.latest
-    low, high = units(np.minimum(room[movable], downtimes.latest[movable, None])).T
+    if model.free_downtimes is not None:  # one that is held may be away from its stated start too
+        movable = np.isin(
+            downtimes.row, model.free_downtimes.row[model.free_downtimes.earliest < model.free_downtimes.latest]
+        )
+    low, high = units(np.clip(room[movable], downtimes.earliest[movable, None], downtimes.latest[movable, None])).T
     placed[downtimes.row[movable]] = np.clip(placed[downtimes.row[movable]], low, high)
     return units(changeovers.stated[np.where(row, row + changeovers.column[plan.choice], 0)]), placed

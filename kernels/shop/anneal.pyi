@@ -1,18 +1,24 @@
-from fastplan._kernels.shapes import Goals, Indexes, Tasks
+from typing import Any
+
+import numpy as np
+from fastplan._kernels.shapes import Indexes, Window
+from numpy.typing import NDArray
+
+TERM: np.dtype[np.void]
 
 class Annealing:
     best: float
     moves: int
     def __init__(
         self,
-        tasks: Tasks,
-        goals: Goals,
+        window: Window,
         order: Indexes,
         choice: Indexes,
         lets: Indexes,
+        fills: bool,
         seed: int,
-        share: float,
+        heat: float,
         cooling: float,
     ) -> None: ...
     def run(self, moves: int, bound: float) -> None: ...
-    def result(self) -> tuple[Indexes, Indexes, Indexes]: ...
+    def result(self) -> tuple[NDArray[Any], int]: ...

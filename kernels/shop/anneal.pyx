@@ -1,67 +1,89 @@
-"""Simulated annealing for any shop and objective. Every trial is timed exactly.
-
-The temperature steers itself towards a falling share of worse trials kept, so it needs no scale.
-"""
+"""Simulated annealing of a window of any shop, for any objective. Every trial that is kept has been timed exactly."""
 
 import numpy as np
 
+from fastplan._kernels.shop.working import NODE
+
 cimport cython
-from libc.math cimport INFINITY, log, pow
+from libc.math cimport log
 from libc.stdint cimport uint64_t
 
-from fastplan._kernels.common cimport NEVER, index_t, later, tick_t
-from fastplan._kernels.shop.draft cimport Draft
+from fastplan._kernels.common cimport index_t, later, tick_t
 from fastplan._kernels.shop.moves cimport Moves
+from fastplan._kernels.shop.working cimport Node, WorkingSolution
 from fastplan._kernels.splitmix cimport random_below, random_fraction
 
-cdef double STEERING = 0.005  # how far one worse trial moves the temperature
-cdef double ANY_TASK = 0.03  # the chance that a path starts anywhere, and not at a job to blame
-cdef double TILT = 0.01, RELIEF = 0.5  # the weights, in the energy, of all ends and of jobs that are nearly on time
+cdef double ANY_TASK = 0.03  # the chance that a path starts anywhere, and not where the cost is
+cdef double FILLS = 0.95  # the chance that a trial fills gaps. The best schedule may leave one open.
+cdef double TILT = 0.01, RELIEF = 0.5  # the weights, in the guide, of all ends and of jobs that are nearly on time
+
+
+cdef struct Term:
+    # What the end of one task costs.
+    tick_t due
+    double slope      # for each tick
+    double tardiness  # for each tick past `due`
+    double penalty    # for being late at all
+    index_t task
+    index_t is_job    # whether it counts in the makespan and the greatest lateness
+
+
+TERM = np.dtype(
+    [("due", "i8"), ("slope", "f8"), ("tardiness", "f8"), ("penalty", "f8"), ("task", "i4"), ("is_job", "i4")]
+)
 
 
 cdef struct Score:
-    double cost
-    double energy  # the cost, tilted so that the search can cross its plateaus
+    double sums
+    double guide  # added to the cost, so that the search can cross its plateaus
     tick_t makespan
     tick_t lateness
 
 
 @cython.final
 cdef class Annealing:
-    cdef Draft draft
+    """Between trials, `score` is that of the working solution, and `kept` differs from it only in `unkept`."""
+
+    cdef WorkingSolution solution
     cdef Moves mover
     cdef uint64_t random
 
-    cdef const index_t[::1] job_last
-    cdef const tick_t[::1] due
-    cdef const double[::1] weight
-    cdef double by_makespan, by_tardiness, by_max_lateness, by_late_jobs, by_flow_time, tilt
-    cdef double typical, nearly  # a task's time, and the lateness of a job that is nearly on time
-    cdef tick_t grace, horizon
+    cdef const Term[::1] term  # by task
+    cdef const index_t[::1] term_first
+    cdef double by_makespan, by_max_lateness, tilt
+    cdef double nearly  # the lateness of a job that is nearly on time
+    cdef double recovery  # what the rest of a trial may still win back, once all that it lifted is placed
+    cdef tick_t grace, least_makespan, least_lateness
 
     cdef Score score
-    cdef double[::1] blame  # by job, cumulative: how much the cost would fall if it ended sooner
-    cdef bint blame_is_stale
+    cdef double[::1] cost_share  # by term, cumulative: how much the cost would fall if its task ended sooner
+    cdef long long shares_lapse
     cdef index_t path_uses
-    cdef double temperature, share, cooling
+    cdef double temperature, cooling
 
     cdef readonly double best
     cdef readonly long long moves
-    cdef index_t[:, ::1] kept
+    cdef Node[::1] kept
+    cdef index_t[::1] unkept
+    cdef unsigned char[::1] is_unkept
+    cdef index_t unkept_count
 
-    def __init__(self, tasks, goals, order, choice, lets, uint64_t seed, double share, double cooling):
-        self.draft = Draft(tasks, order, choice, lets)
-        self.mover, self.random = Moves(self.draft, ~seed), seed
-        self.job_last, self.due, self.weight, self.grace = goals.job_last, goals.due, goals.weight, goals.grace
-        self.by_makespan, self.by_tardiness, self.by_max_lateness, self.by_late_jobs, self.by_flow_time = goals.factors
-        self.tilt, self.typical = TILT * goals.tilt, goals.typical
-        self.nearly = 10 * self.typical
-        self.horizon = tasks.hours.horizon
-        self.share, self.cooling = share, cooling
-        self.blame, self.blame_is_stale = np.empty(len(goals.due)), True
-        self.kept = np.empty((3, len(order)), np.int32)
+    def __init__(self, window, order, choice, lets, bint fills, uint64_t seed, double heat, double cooling):
+        """The temperature starts at `heat` times the cost of delaying a job by a typical task."""
+        goals, tasks = window.goals, len(window.task)
+        self.solution = WorkingSolution(window, order, choice, lets, fills)
+        self.mover, self.random = Moves(self.solution, goals.typical, ~seed), seed
+        self.term = window.terms
+        self.term_first = np.searchsorted(window.terms["task"], np.arange(tasks + 1)).astype(np.int32)
+        self.by_makespan, self.by_max_lateness = goals.factors.makespan, goals.factors.max_lateness
+        self.least_makespan, self.least_lateness, self.grace = window.least_makespan, window.least_lateness, goals.grace
+        self.tilt, self.nearly, self.recovery = TILT * goals.tilt, goals.nearly, goals.typical * goals.rate
+        self.temperature, self.cooling = heat * self.recovery, cooling
+        self.cost_share = np.empty(self.term.shape[0])
+        self.kept = self.solution.node[:tasks].copy()
+        self.unkept, self.is_unkept = np.empty(tasks, np.int32), np.zeros(tasks, np.uint8)
         self.score = self.scored()
-        self.keep_as_best()
+        self.best = self.cost(self.score)
 
     def run(self, long long moves, double bound):
         """Makes this many more trials, or fewer if the cost falls to the bound."""
@@ -71,95 +93,132 @@ cdef class Annealing:
                 self.step()
 
     def result(self):
-        """The order, choices and `lets` of the best schedule so far."""
-        return tuple(np.array(self.kept))
+        """The nodes of the best schedule so far, and how many tasks have been placed in all."""
+        return np.frombuffer(self.kept, NODE).copy(), self.solution.placed
 
     cdef inline void step(self) noexcept nogil:
-        cdef Score score
-        cdef double rise
         self.moves += 1
-        self.share *= self.cooling
+        self.temperature *= self.cooling
         if self.path_uses == 0:
             self.mover.trace(self.culprit())
             self.path_uses = 1 + self.mover.length // 4
         self.path_uses -= 1
-        if self.mover.try_one():
-            self.draft.retime()
-            score = self.scored()
-            rise = score.energy - self.score.energy
-            if score.makespan <= self.horizon and (score.cost < self.best or self.accepts(rise)):
-                self.draft.keep()
-                self.score, self.blame_is_stale = score, True
-                if score.cost < self.best:
-                    self.keep_as_best()
-                return
-        self.draft.undo()
+        if not self.mover.try_one():
+            return
+        cdef Score score = self.score
+        cdef double allowed = self.cost(score) + score.guide - self.temperature * log(1 - random_fraction(&self.random))
+        self.solution.begin_retiming(random_fraction(&self.random) < FILLS)
+        if self.rescore(&score, allowed + self.recovery) and (
+            self.cost(score) + score.guide <= allowed or self.cost(score) < self.best
+        ):
+            self.note_changes()
+            self.solution.keep()
+            self.score = score
+            if self.cost(score) < self.best:
+                self.keep_as_best()
+        else:
+            self.solution.undo()
 
-    cdef inline bint accepts(self, double rise) noexcept nogil:
-        if rise <= 0:
-            return True
-        if self.temperature == 0:
-            self.temperature = self.share * self.typical
-        cdef bint kept = rise < -self.temperature * log(1 - random_fraction(&self.random))
-        self.temperature *= 1 - STEERING if kept else 1 + STEERING * self.share / (1 - self.share)
-        return kept
+    cdef inline double cost(self, Score score) noexcept nogil:
+        return score.sums + self.by_makespan * score.makespan + self.by_max_lateness * score.lateness
+
+    cdef inline void add(self, Score* score, const Term* term, tick_t end, double sign) noexcept nogil:
+        cdef tick_t lateness = end - term.due
+        score.sums += sign * (term.slope * end + term.tardiness * later(lateness, 0))
+        if term.is_job:
+            score.guide += sign * self.tilt * end
+        if term.penalty and lateness > self.grace:
+            score.sums += sign * term.penalty
+            score.guide -= sign * RELIEF * term.penalty * self.nearly / (self.nearly + lateness)
 
     cdef inline Score scored(self) noexcept nogil:
-        cdef tick_t end, lateness, makespan = 0, worst = -NEVER
-        cdef double ends = 0, flow = 0, tardiness = 0, late = 0, relief = 0, cost
-        cdef index_t job
-        for job in range(self.job_last.shape[0]):
-            end = self.draft.node[self.job_last[job]].state.end
-            lateness = end - self.due[job]
-            makespan, worst = later(makespan, end), later(worst, lateness)
-            ends += end
-            flow += self.weight[job] * end
-            tardiness += self.weight[job] * later(lateness, 0)
-            if self.by_late_jobs and lateness > self.grace:
-                late += self.weight[job]
-                relief += self.weight[job] * self.nearly / (self.nearly + lateness)
-        cost = (
-            self.by_makespan * makespan + self.by_tardiness * tardiness + self.by_max_lateness * worst
-            + self.by_late_jobs * late + self.by_flow_time * flow
-        )
-        return Score(cost, cost + self.tilt * ends - RELIEF * self.by_late_jobs * relief, makespan, worst)
+        cdef Score score = Score(0, 0, 0, 0)
+        cdef index_t at
+        for at in range(self.term.shape[0]):
+            self.add(&score, &self.term[at], self.solution.node[self.term[at].task].state.end, 1)
+        self.find_greatest(&score)
+        return score
+
+    cdef inline void find_greatest(self, Score* score) noexcept nogil:
+        cdef index_t at
+        score.makespan, score.lateness = self.least_makespan, self.least_lateness
+        for at in range(self.term.shape[0]):
+            self.raise_greatest(score, &self.term[at], self.solution.node[self.term[at].task].state.end)
+
+    cdef inline void raise_greatest(self, Score* score, const Term* term, tick_t end) noexcept nogil:
+        if term.is_job:
+            score.makespan, score.lateness = later(score.makespan, end), later(score.lateness, end - term.due)
+
+    cdef inline bint rescore(self, Score* score, double hopeless) noexcept nogil:
+        """Times the trial, and follows its score. False if it misses a deadline, or looks hopeless halfway."""
+        cdef index_t task, number
+        cdef tick_t old, new
+        cdef bint has_fallen = False
+        cdef const Term* term
+        while True:
+            task = self.solution.retime()
+            if task < 0:
+                break
+            old, new = self.solution.old_end, self.solution.node[task].state.end
+            for number in range(self.term_first[task], self.term_first[task + 1]):
+                term = &self.term[number]
+                self.add(score, term, old, -1)
+                self.add(score, term, new, 1)
+                self.raise_greatest(score, term, new)
+                has_fallen |= new < old and (old == self.score.makespan or old - term.due == self.score.lateness)
+            if self.solution.lifted_count == 0 and self.cost(score[0]) + score.guide > hopeless:
+                return False
+        if has_fallen and (self.by_makespan or self.by_max_lateness):
+            self.find_greatest(score)
+        return not self.solution.overran
 
     cdef inline index_t culprit(self) noexcept nogil:
-        """The last task of a job that is drawn by its blame, or now and then any task."""
-        cdef index_t low = 0, high = self.blame.shape[0] - 1, middle
+        """A task that is drawn by its share of the cost, or now and then any task."""
+        cdef index_t low = 0, high = self.cost_share.shape[0] - 1, middle
         if random_fraction(&self.random) < ANY_TASK:
-            return random_below(&self.random, self.draft.tasks)
-        if self.blame_is_stale:
-            self.lay_blame()
-        cdef double draw = random_fraction(&self.random) * self.blame[high]
+            return random_below(&self.random, self.solution.tasks)
+        if self.moves >= self.shares_lapse:
+            self.share_out()
+        cdef double draw = random_fraction(&self.random) * self.cost_share[high]
         while low < high:
             middle = (low + high) >> 1
-            if self.blame[middle] > draw:
+            if self.cost_share[middle] > draw:
                 high = middle
             else:
                 low = middle + 1
-        return self.job_last[low]
+        return self.term[low].task
 
-    cdef inline void lay_blame(self) noexcept nogil:
-        cdef index_t job
+    cdef inline void share_out(self) noexcept nogil:
+        cdef index_t at
         cdef tick_t end, lateness
-        cdef double total = 0
-        for job in range(self.blame.shape[0]):
-            end = self.draft.node[self.job_last[job]].state.end
-            lateness = end - self.due[job]
-            total += self.tilt + self.by_flow_time * self.weight[job]
+        cdef double total = 0, share
+        cdef const Term* term
+        for at in range(self.term.shape[0]):
+            term = &self.term[at]
+            end = self.solution.node[term.task].state.end
+            lateness = end - term.due
+            share = self.tilt + term.slope
             if lateness > self.grace:
-                total += self.weight[job] * (self.by_tardiness + self.by_late_jobs / (self.nearly + lateness))
-            if end == self.score.makespan:
-                total += self.by_makespan
-            if lateness == self.score.lateness:
-                total += self.by_max_lateness
-            self.blame[job] = total
-        self.blame_is_stale = False
+                share += term.tardiness + term.penalty / (self.nearly + lateness)
+            if term.is_job:
+                share += self.by_makespan * (end == self.score.makespan)
+                share += self.by_max_lateness * (lateness == self.score.lateness)
+            total += share
+            self.cost_share[at] = total
+        self.shares_lapse = self.moves + self.term.shape[0] // 8
+
+    cdef inline void note_changes(self) noexcept nogil:
+        cdef index_t at, task
+        for at in range(self.solution.saved_count):
+            task = self.solution.saved_node[at]
+            if task < self.solution.tasks and not self.is_unkept[task]:
+                self.is_unkept[task], self.unkept[self.unkept_count] = True, task
+                self.unkept_count += 1
 
     cdef inline void keep_as_best(self) noexcept nogil:
-        cdef index_t task
-        self.best = self.score.cost
-        for task in range(self.draft.tasks):
-            self.kept[0, task] = self.draft.order[task]
-            self.kept[1, task], self.kept[2, task] = self.draft.node[task].choice, self.draft.node[task].lets
+        cdef index_t at, task
+        self.best = self.cost(self.score)
+        for at in range(self.unkept_count):
+            task = self.unkept[at]
+            self.kept[task], self.is_unkept[task] = self.solution.node[task], False
+        self.unkept_count = 0

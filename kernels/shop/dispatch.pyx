@@ -127,15 +127,10 @@ cdef class Dispatcher:
         self.give_turn(machine, now)
 
     cdef inline void give_turn(self, index_t machine, tick_t now) noexcept nogil:
+        """Tasks that arrive until the machine can work still compete for it."""
         if not self.has_turn[machine]:
             self.has_turn[machine] = True
-            self.events.push(0, self.opening(machine, now), self.tasks + machine)
-
-    cdef inline tick_t opening(self, index_t machine, tick_t now) noexcept nogil:
-        """When the machine can next work. Tasks that arrive until then still compete for it."""
-        if self.timeline.machine[machine].simple:
-            return later(now, self.state[machine].end)
-        return self.timeline.begun_at(machine, self.timeline.begin(machine, self.state[machine], 0, now, 1, 0).worked)
+            self.events.push(0, self.timeline.opening(machine, self.state[machine], now), self.tasks + machine)
 
     cdef inline void take_turn(self, index_t machine, tick_t now) noexcept nogil:
         cdef index_t task

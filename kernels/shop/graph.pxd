@@ -1,6 +1,7 @@
 cimport cython
 
 from fastplan._kernels.common cimport index_t, tick_t
+from fastplan._kernels.shop.timeline cimport Timeline
 
 
 @cython.final
@@ -16,6 +17,13 @@ cdef class Graph:
     cdef tick_t[::1] time
     cdef tick_t[::1] end   # the longest path up to a node, its own time included
     cdef tick_t[::1] tail  # the longest path from a node, its own time included
+    # With calendars, those two count the working time of the node's own machine, and a tail is `target` less the
+    # latest start that meets it. The next two are the same in elapsed time. Without calendars they are the same arrays.
+    cdef tick_t[::1] elapsed_end, elapsed_tail
+    cdef Timeline timeline
+    cdef bint has_calendars
+    cdef tick_t target
+    cdef index_t[::1] machine
     cdef index_t[::1] order, place  # a topological order of the tasks, and its inverse
     cdef readonly tick_t makespan
     cdef bint machines_have_tails
@@ -28,6 +36,20 @@ cdef class Graph:
     cdef void carry_forward(self, index_t low, index_t high) noexcept nogil
     cdef void carry_back(self, index_t low, index_t high) noexcept nogil
     cdef void refresh(self, index_t low, index_t high) noexcept nogil
+    cdef void refresh_plainly(self, index_t low, index_t high) noexcept nogil
+    cdef void refresh_by_calendars(self, index_t low, index_t high) noexcept nogil
+    cdef void aim_at_makespan(self) noexcept nogil
+
+    cdef inline tick_t end_on(self, index_t machine, index_t node) noexcept nogil:
+        """A node's end in the working time of any machine."""
+        if not self.has_calendars:
+            return self.end[node]
+        return self.timeline.working_time(machine, self.elapsed_end[node])
+
+    cdef inline tick_t tail_on(self, index_t machine, index_t node) noexcept nogil:
+        if not self.has_calendars:
+            return self.tail[node]
+        return self.target - self.timeline.working_time(machine, self.target - self.elapsed_tail[node])
 
     cdef inline index_t machine_node(self, index_t machine) noexcept nogil:
         return self.tasks + self.jobs + machine
@@ -38,6 +60,6 @@ cdef class Graph:
             return False
         return (a == b) | (
             (self.place[a] < self.place[b])
-            & (self.end[a] <= self.end[b] - self.time[b])
-            & (self.tail[a] - self.time[a] >= self.tail[b])
+            & (self.elapsed_end[a] <= self.elapsed_end[b] - self.time[b])
+            & (self.elapsed_tail[a] - self.time[a] >= self.elapsed_tail[b])
         )

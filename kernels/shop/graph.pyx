@@ -22,6 +22,10 @@ cdef class Graph:
         self.time = np.zeros(nodes, np.int64)
         self.end = np.concatenate([np.empty(self.tasks, np.int64), chains.release, chains.available, [0]])
         self.tail = np.concatenate([np.empty(self.tasks, np.int64), chains.delivery, chains.reserved, [0]])
+        self.timeline, self.has_calendars = chains.timeline, chains.timeline is not None
+        self.elapsed_end = self.end.copy() if self.has_calendars else self.end
+        self.elapsed_tail = self.tail.copy() if self.has_calendars else self.tail
+        self.machine = np.empty(self.tasks, np.int32)
         self.order, self.place = np.empty(self.tasks, np.int32), np.empty(self.tasks, np.int32)
         self.marked = np.zeros(nodes, np.uint8)
         self.carried = np.empty(self.tasks, np.int32)
@@ -35,11 +39,15 @@ cdef class Graph:
                 self.job_prev[job_first[job]] = self.job_next[job_first[job + 1] - 1] = node
             self.load(given)
 
-    def starts(self):
-        return np.subtract(self.end, self.time)[:self.tasks]
+    def times(self):
+        """Each task's start and end."""
+        worked, end = np.subtract(self.end, self.time)[:self.tasks], np.array(self.elapsed_end[:self.tasks])
+        if not self.has_calendars:
+            return worked, end
+        return self.timeline.done(self.machine, worked + 1) - 1, end
 
     def tails(self):
-        return np.array(self.tail[:self.tasks])
+        return np.array(self.elapsed_tail[:self.tasks])
 
     cdef void load(self, const index_t[::1] order) noexcept nogil:
         cdef index_t place, task, machine
@@ -47,12 +55,24 @@ cdef class Graph:
             task = self.order[place] = order[place]
             self.place[task] = place
             self.time[task] = self.choice_time[self.choice[task]]
-            machine = self.choice_machine[self.choice[task]]
+            machine = self.machine[task] = self.choice_machine[self.choice[task]]
             if machine < 0:
                 self.machine_prev[task] = self.machine_next[task] = self.machine_node(self.machines)
             else:
                 self.link(task, self.machine_prev[self.machine_node(machine)])
+        for machine in range(self.machines):
+            self.end[self.machine_node(machine)] = self.end_on(machine, self.machine_node(machine))
         self.refresh(0, self.tasks - 1)
+        self.aim_at_makespan()
+
+    cdef void aim_at_makespan(self) noexcept nogil:
+        """Where machines close, what must follow a task depends on when all is to end."""
+        cdef index_t machine
+        if self.has_calendars:
+            self.target = self.makespan
+            for machine in range(self.machines):
+                self.tail[self.machine_node(machine)] = self.tail_on(machine, self.machine_node(machine))
+            self.refresh_by_calendars(self.tasks, self.tasks - 1)
 
     cdef void move(self, index_t task, index_t choice, index_t after) noexcept nogil:
         """Puts the task behind the node `after`, on the choice's machine. The caller has ruled out a cycle."""
@@ -61,6 +81,7 @@ cdef class Graph:
         self.machine_prev[self.machine_next[task]] = self.machine_prev[task]
         self.link(task, after)
         self.choice[task], self.time[task] = choice, self.choice_time[choice]
+        self.machine[task] = self.choice_machine[choice]
         before = self.machine_next[task]
         if after < self.tasks and self.place[after] > high:
             high = self.place[after]
@@ -113,17 +134,41 @@ cdef class Graph:
 
     cdef void refresh(self, index_t low, index_t high) noexcept nogil:
         """Redoes the ends from place `low` on, and the tails from place `high` back."""
-        cdef Py_ssize_t place, task, node
+        cdef Py_ssize_t node
         cdef tick_t makespan = 0
+        if self.has_calendars:
+            self.refresh_by_calendars(low, high)
+        else:
+            self.refresh_plainly(low, high)
+        for node in range(self.tasks, self.tasks + self.jobs):
+            makespan = later(makespan, self.elapsed_end[self.job_prev[node]] + self.elapsed_tail[node])
+        if self.machines_have_tails:
+            for node in range(self.machine_node(0), self.machine_node(self.machines)):
+                makespan = later(makespan, self.elapsed_end[self.machine_prev[node]] + self.elapsed_tail[node])
+        self.makespan = makespan
+
+    cdef inline void refresh_plainly(self, index_t low, index_t high) noexcept nogil:
+        cdef Py_ssize_t place, task
         for place in range(low, self.tasks):
             task = self.order[place]
             self.end[task] = later(self.end[self.job_prev[task]], self.end[self.machine_prev[task]]) + self.time[task]
         for place in range(high, -1, -1):
             task = self.order[place]
             self.tail[task] = later(self.tail[self.job_next[task]], self.tail[self.machine_next[task]]) + self.time[task]
-        for node in range(self.tasks, self.tasks + self.jobs):
-            makespan = later(makespan, self.end[self.job_prev[node]] + self.tail[node])
-        if self.machines_have_tails:
-            for node in range(self.machine_node(0), self.machine_node(self.machines)):
-                makespan = later(makespan, self.end[self.machine_prev[node]] + self.tail[node])
-        self.makespan = makespan
+
+    cdef void refresh_by_calendars(self, index_t low, index_t high) noexcept nogil:
+        cdef Py_ssize_t place, task
+        cdef index_t machine
+        cdef tick_t worked
+        for place in range(low, self.tasks):
+            task = self.order[place]
+            machine = self.machine[task]
+            worked = later(self.end_on(machine, self.job_prev[task]), self.end[self.machine_prev[task]])
+            worked = self.end[task] = worked + self.time[task]
+            self.elapsed_end[task] = worked if machine < 0 else self.timeline.done_at(machine, worked)
+        for place in range(high, -1, -1):
+            task = self.order[place]
+            machine = self.machine[task]
+            worked = later(self.tail_on(machine, self.job_next[task]), self.tail[self.machine_next[task]])
+            worked = self.tail[task] = worked + self.time[task]
+            self.elapsed_tail[task] = self.target - self.timeline.resumed_at(machine, self.target - worked)

@@ -1,4 +1,4 @@
-from fastplan._kernels.shop.draft import Draft
+from fastplan._kernels.shop.working import WorkingSolution
 
 class Moves:
-    def __init__(self, draft: Draft, seed: int) -> None: ...
+    def __init__(self, solution: WorkingSolution, typical: float, seed: int) -> None: ...

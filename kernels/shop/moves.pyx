@@ -1,76 +1,86 @@
-"""Random changes to a draft, aimed at the tasks that hold a job up. Each gives False if it came to nothing."""
+"""Random changes to a working solution, aimed at the tasks that hold a job up."""
 
 import numpy as np
 
 cimport cython
 from libc.stdint cimport uint64_t
 
-from fastplan._kernels.common cimport index_t, later, tick_t
-from fastplan._kernels.shop.draft cimport Draft, Node
+from fastplan._kernels.common cimport index_t, tick_t
+from fastplan._kernels.shop.working cimport Links, Node, WorkingSolution
 from fastplan._kernels.splitmix cimport random_below, random_fraction
 
 # The chance of each move, where it applies.
-cdef double CHANGE_MACHINE = 0.3, EXCHANGE = 0.3, GIVE_WAY = 0.1, JOIN_FAMILY = 0.15, RUSH = 0.2, REACH_FURTHER = 0.4
+cdef double SHIFT = 0.3, RUSH = 0.15, CHANGE_MACHINE = 0.4, EXCHANGE = 0.3, GIVE_WAY = 0.1, JOIN_FAMILY = 0.25
+cdef double RUSH_PART = 0.3, REACH_FURTHER = 0.4
 
 
 @cython.final
 cdef class Moves:
-    def __init__(self, Draft draft, uint64_t seed):
-        self.draft, self.random = draft, seed
-        self.path = np.empty(draft.tasks, np.int32)
+    """Each move lifts tasks and leaves the keys rising along every job, or else gives False and changes nothing."""
+
+    def __init__(self, WorkingSolution solution, double typical, uint64_t seed):
+        self.solution, self.random = solution, seed
+        self.typical = min(typical, 2.0**55)  # so that no key overflows
+        self.path = np.empty(solution.tasks, np.int32)
 
     cdef void trace(self, index_t task) noexcept nogil:
         """Follows the causes of a task's end back to the start, and lists the tasks on the way that could move."""
         cdef index_t link, cause
+        cdef tick_t ready
         cdef Node* it
+        cdef Links* links
         cdef bint waited
-        self.path[0], self.length = task, 0
-        while task < self.draft.tasks:
-            it, waited = &self.draft.node[task], self.waited(task)
-            if waited or self.has_choice(task):
+        self.path[0], self.length = random_below(&self.random, self.solution.movable), 0
+        while task < self.solution.tasks:
+            it, ready = &self.solution.node[task], self.solution.ready(task)
+            waited = self.waited(task, ready)
+            if task < self.solution.movable and (waited or self.has_choice(task)):
                 self.path[self.length] = task
                 self.length += 1
-            cause = it.before if waited else self.draft.nowhere
+            cause = it.before if waited else self.solution.nowhere
             # After a changeover or a downtime, either the machine or the job may be to blame.
-            if not waited or (self.draft.node[it.before].state.end < it.ready and random_below(&self.random, 2)):
-                for link in range(self.draft.prior_first[task], self.draft.prior_first[task + 1]):
-                    if self.draft.node[self.draft.prior_task[link]].state.end == it.ready:
-                        cause = self.draft.prior_task[link]
+            if not waited or (self.solution.node[it.before].state.end < ready and random_below(&self.random, 2)):
+                links = &self.solution.links[task]
+                for link in range(links.predecessor_first, links.predecessor_end):
+                    if self.solution.node[self.solution.predecessors[link]].state.end == ready:
+                        cause = self.solution.predecessors[link]
             task = cause
         self.length = max(self.length, 1)
 
     cdef bint try_one(self) noexcept nogil:
-        cdef index_t task = self.path[random_below(&self.random, self.length)], before = self.draft.node[task].before
+        cdef index_t task = self.path[random_below(&self.random, self.length)]
         cdef double draw = random_fraction(&self.random)
-        if self.has_choice(task) and (draw < CHANGE_MACHINE or not self.waited(task)):
+        if draw < SHIFT:
+            return self.shift(task if draw < SHIFT / 2 else random_below(&self.random, self.solution.movable))
+        if draw < SHIFT + RUSH:
+            return self.rush(task)
+        cdef Node* it = &self.solution.node[task]
+        draw = random_fraction(&self.random)
+        if self.has_choice(task) and (draw < CHANGE_MACHINE or not self.waited(task, self.solution.ready(task))):
             return self.change_machine(task)
-        if self.draft.node[task].machine < 0:
+        if it.machine < 0:
             return False
         draw = random_fraction(&self.random)
         if draw < GIVE_WAY and self.give_way(task):
             return True
-        if draw < GIVE_WAY + JOIN_FAMILY and self.draft.timeline.fresh[self.draft.node[task].machine].row:
+        if draw < JOIN_FAMILY and it.state.row:
             return self.join_family(task)
-        if draw > 1 - RUSH:
-            return self.rush(task)
-        if before < self.draft.tasks and random_below(&self.random, 2):
-            return self.defer(before)
+        if it.before < self.solution.tasks and random_below(&self.random, 2):
+            return self.defer(it.before)
         return self.sooner(task)
 
-    cdef bint waited(self, index_t task) noexcept nogil:
+    cdef inline bint waited(self, index_t task, tick_t ready) noexcept nogil:
         """Whether its machine kept it waiting, other than by being closed."""
-        cdef Node* it = &self.draft.node[task]
-        if it.machine < 0:
-            return False
-        return (
-            self.draft.node[it.before].state.end > it.ready
-            or it.state.worked - it.time > self.draft.timeline.worked_by(it.machine, it.ready)
+        cdef Node* it = &self.solution.node[task]
+        return it.machine >= 0 and (
+            self.solution.node[it.before].state.end > ready
+            or it.state.worked - it.time > self.solution.timeline.worked_by(it.machine, ready)
         )
 
-    cdef bint has_choice(self, index_t task) noexcept nogil:
-        return self.draft.choice_first[task + 1] > self.draft.choice_first[task] + 1
+    cdef inline bint has_choice(self, index_t task) noexcept nogil:
+        return self.solution.links[task].choice_end > self.solution.links[task].choice_first + 1
 
-    cdef index_t reach(self) noexcept nogil:
+    cdef inline index_t reach(self) noexcept nogil:
         """How many tasks to pass: mostly one, now and then dozens."""
         cdef index_t most = 1
         while most < 64 and random_fraction(&self.random) < REACH_FURTHER:
@@ -79,113 +89,136 @@ cdef class Moves:
 
     cdef bint sooner(self, index_t task) noexcept nogil:
         """Goes back on its machine, but not past what ends before it is ready."""
-        cdef Node* it = &self.draft.node[task]
-        cdef index_t after = it.before
-        if after >= self.draft.tasks:
+        cdef index_t passed = self.solution.node[task].before, before
+        cdef tick_t ready = self.solution.ready(task)
+        if passed >= self.solution.tasks:
             return False
-        for _ in range(self.reach()):
-            after = self.draft.node[after].before
-            if after >= self.draft.tasks or self.draft.node[after].state.end <= it.ready:
+        for _ in range(self.reach() - 1):
+            before = self.solution.node[passed].before
+            if before >= self.solution.tasks or self.solution.node[before].state.end <= ready:
                 break
-        return self.draft.move(task, it.choice, after)
+            passed = before
+        self.solution.send(task, self.solution.node[task].choice, self.solution.node[passed].key - 1)
+        return True
 
     cdef bint defer(self, index_t task) noexcept nogil:
-        cdef index_t after = task
+        cdef index_t passed = task
         for _ in range(self.reach()):
-            if self.draft.node[after].behind < self.draft.tasks:
-                after = self.draft.node[after].behind
-        return after != task and self.draft.move(task, self.draft.node[task].choice, after)
+            if self.solution.node[passed].behind < self.solution.movable:
+                passed = self.solution.node[passed].behind
+        self.solution.send(task, self.solution.node[task].choice, self.solution.node[passed].key + 1)
+        return True
 
     cdef bint join_family(self, index_t task) noexcept nogil:
         """Goes behind the last task of its own family, or before the next."""
-        cdef Node* it = &self.draft.node[task]
+        cdef Node* it = &self.solution.node[task]
         cdef bint back = random_below(&self.random, 2)
         cdef index_t other = task, passed
         for passed in range(32):
-            other = self.draft.node[other].before if back else self.draft.node[other].behind
-            if other >= self.draft.tasks:
+            other = self.solution.node[other].before if back else self.solution.node[other].behind
+            if other >= self.solution.movable:
                 break
-            if passed and self.draft.node[other].state.row == it.state.row:
-                return self.draft.move(task, it.choice, other if back else self.draft.node[other].before)
+            if passed and self.solution.node[other].state.row == it.state.row:
+                self.solution.send(task, it.choice, self.solution.node[other].key + (1 if back else -1))
+                return True
         return False
 
     cdef bint change_machine(self, index_t task) noexcept nogil:
-        """Goes to another machine while it is ready, and may send a task of that machine back in exchange."""
-        cdef Node* it = &self.draft.node[task]
-        cdef index_t first = self.draft.choice_first[task], left = it.machine, gap = it.before, after, other
-        cdef index_t choice = first + random_below(&self.random, self.draft.choice_first[task + 1] - first - 1)
+        """Goes to another machine, at some time between when it is ready and when it now ends."""
+        cdef Node* it = &self.solution.node[task]
+        cdef Links* links = &self.solution.links[task]
+        cdef index_t choice = links.choice_first + random_below(&self.random, links.choice_end - links.choice_first - 1)
+        cdef tick_t ready = self.solution.ready(task)
         choice += choice >= it.choice
-        if self.draft.choice_machine[choice] < 0:
-            return self.draft.move(task, choice, self.draft.nowhere)
-        after = self.last_by(
-            self.draft.choice_machine[choice], task,
-            it.ready + <tick_t>(random_fraction(&self.random) * (it.state.end - it.ready)),
-        )
-        if not self.draft.move(task, choice, after):
-            return False
-        other = it.behind
-        if left >= 0 and other < self.draft.tasks and random_fraction(&self.random) < EXCHANGE:
-            for choice in range(self.draft.choice_first[other], self.draft.choice_first[other + 1]):
-                if self.draft.choice_machine[choice] == left:
-                    return self.draft.move(other, choice, gap)
+        if not (random_fraction(&self.random) < EXCHANGE and self.exchange_machines(task, choice)):
+            ready += <tick_t>(random_fraction(&self.random) * (it.state.end - ready))
+            self.solution.send(task, choice, 2 * ready)
         return True
 
-    cdef index_t last_by(self, index_t machine, index_t near, tick_t moment) noexcept nogil:
-        """The machine's last node that ends by the moment. The search begins near a task."""
-        cdef index_t node = self.draft.tasks + machine, place
-        for place in range(self.draft.node[near].place - 1, -1, -1):
-            if self.draft.node[self.draft.order[place]].machine == machine:
-                node = self.draft.order[place]
+    cdef bint exchange_machines(self, index_t task, index_t choice) noexcept nogil:
+        """With a task that runs on the choice's machine at about the same time."""
+        cdef Node* it = &self.solution.node[task]
+        cdef index_t machine = self.solution.choice_machine[choice], other, back
+        if machine < 0:
+            return False
+        other = self.solution.last_before(machine, it.key, task)
+        if random_below(&self.random, 2):
+            other = self.solution.node[other].behind
+        if other < self.solution.movable:
+            for back in range(self.solution.links[other].choice_first, self.solution.links[other].choice_end):
+                if self.solution.choice_machine[back] == it.machine:
+                    self.solution.lift(other, back, self.solution.node[other].key)
+                    self.solution.lift(task, choice, it.key)
+                    return True
+        return False
+
+    cdef bint shift(self, index_t task) noexcept nogil:
+        """Moves a whole job, or all of it before or after the task, by the time of 1 to 20 tasks."""
+        cdef double length = 1 + 1.75 * random_fraction(&self.random)
+        cdef tick_t distance = <tick_t>(2 * self.typical * length * length * length)
+        cdef bint forwards = random_below(&self.random, 2)
+        cdef index_t part = random_below(&self.random, 3), stop = task if part == 0 else -1, ahead
+        cdef Node* it
+        # The end of the job that leads the way goes first, so that none of its tasks drags another.
+        while part != 1:
+            ahead = self.solution.links[task].successor if forwards else self.solution.links[task].predecessor
+            if ahead == self.solution.nowhere:
                 break
-        while node < self.draft.tasks and self.draft.node[node].state.end > moment:
-            node = self.draft.node[node].before
-        while self.draft.node[node].behind < self.draft.tasks:
-            if self.draft.node[self.draft.node[node].behind].state.end > moment:
+            task = ahead
+        while task != self.solution.nowhere:
+            it = &self.solution.node[task]
+            self.solution.send(task, it.choice, it.key + (distance if forwards else -distance))
+            if task == stop:
                 break
-            node = self.draft.node[node].behind
-        return node
+            task = self.solution.links[task].predecessor if forwards else self.solution.links[task].successor
+        return True
 
     cdef bint rush(self, index_t task) noexcept nogil:
-        """The task and some that follow it in its job each jump their queue, so that the time gained is not lost again."""
-        cdef tick_t ready = self.draft.node[task].ready
-        cdef index_t after, moved = 0
+        """The task and those that follow it in its job jump the best queues, so that no time gained is lost again."""
+        cdef tick_t ready = self.solution.ready(task), end, soonest
+        cdef tick_t allowance = <tick_t>(2 * self.typical * random_fraction(&self.random))
+        cdef index_t choice, chosen = 0, machine, after
+        cdef bint moved = False
         cdef Node* it
-        for _ in range(1 + self.reach()):
-            it = &self.draft.node[task]
-            after = it.before
-            while after < self.draft.tasks and self.draft.node[after].state.end - self.draft.node[after].time >= ready:
-                after = self.draft.node[after].before
-            if after != it.before:
-                moved += 1
-                if not self.draft.move(task, it.choice, after):
-                    return False
-            if it.machine >= 0:
-                ready = self.draft.timeline.worked_by(it.machine, later(ready, self.draft.node[after].state.end))
-                ready = self.draft.timeline.done_at(it.machine, ready + it.time)
-            else:
-                ready += it.time
-            if self.draft.next_first[task] == self.draft.next_first[task + 1]:
+        for _ in range(1 + self.reach() if random_fraction(&self.random) < RUSH_PART else 64):
+            it = &self.solution.node[task]
+            soonest = it.state.end
+            for choice in range(self.solution.links[task].choice_first, self.solution.links[task].choice_end):
+                machine, end = self.solution.choice_machine[choice], ready + self.solution.choice_time[choice]
+                if machine >= 0:
+                    after = self.solution.last_before(machine, 2 * ready + allowance, task)
+                    end = self.solution.timeline.after(
+                        machine, self.solution.node[it.before if after == task else after].state, choice, ready,
+                        self.solution.choice_time[choice], it.lets,
+                    ).end
+                if end < soonest:
+                    soonest, chosen = end, choice
+            if soonest < it.state.end:
+                self.solution.send(task, chosen, 2 * ready + allowance)
+                moved = True
+            elif moved:
                 break
-            task = self.draft.next_task[self.draft.next_first[task]]
-        return moved > 0
+            ready, task = soonest, self.solution.links[task].successor
+            if task == self.solution.nowhere:
+                break
+        return moved
 
     cdef bint give_way(self, index_t task) noexcept nogil:
         """The task, or one shortly before it, changes its mind about a downtime that has leeway."""
         cdef index_t passed, down
         cdef Node* it
         for _ in range(self.reach() - 1):
-            if self.draft.node[task].before < self.draft.tasks:
-                task = self.draft.node[task].before
-        it = &self.draft.node[task]
-        down, passed = it.state.downtime, it.state.downtime - self.draft.node[it.before].state.downtime
+            if self.solution.node[task].before < self.solution.tasks:
+                task = self.solution.node[task].before
+        it = &self.solution.node[task]
+        down, passed = it.state.downtime, it.state.downtime - self.solution.node[it.before].state.downtime
         if it.lets > 0:
-            self.draft.edit(task).lets = 0
+            self.solution.edit(task).lets = 0
         elif (
-            down < self.draft.timeline.machine[it.machine].downtime_end
-            and self.draft.timeline.downtime[down].earliest < it.state.end
+            down < self.solution.timeline.machine[it.machine].downtime_end
+            and self.solution.timeline.downtime[down].earliest < it.state.end
         ):
-            self.draft.edit(task).lets = passed + 1
+            self.solution.edit(task).lets = passed + 1
         else:
             return False
-        self.draft.disturb(task)
         return True

@@ -5,7 +5,7 @@ import numpy as np
 cimport cython
 
 from fastplan._kernels.common cimport index_t, later, tick_t
-from fastplan._kernels.shop.timeline cimport State, Timeline
+from fastplan._kernels.shop.timeline cimport State, Timeline, downtime_start
 
 
 cdef struct Step:
@@ -47,6 +47,7 @@ cdef class Replay:
         cdef index_t at, machine, down
         cdef tick_t begin
         cdef State before
+        cdef bint is_split
         with nogil:
             for at in range(self.step.shape[0]):
                 machine = self.step[at].machine
@@ -60,8 +61,14 @@ cdef class Replay:
                 begin = state[machine, 0].worked - self.step[at].time
                 start[at], row[at] = timeline.begun_at(machine, begin), before.row
                 begin = timeline.begun_at(machine, begin - timeline.changeover(before, self.step[at].choice))
+                is_split = False
                 for down in range(before.downtime, state[machine, 0].downtime):
-                    room[down, 0], room[down, 1] = before.end, begin - timeline.downtime[down].duration
+                    room[down, 0] = downtime_start(&timeline.downtime[down], before.end)
+                    room[down, 1] = begin - timeline.downtime[down].duration
+                    is_split |= room[down, 1] < room[down, 0]
+                if is_split:  # the changeover needs the time between them, just as they lie
+                    for down in range(before.downtime, state[machine, 0].downtime):
+                        room[down, 1] = room[down, 0]
             for machine in range(state.shape[0]):
                 for down in range(state[machine, 0].downtime, timeline.machine[machine].downtime_end):
                     room[down, 0], room[down, 1] = state[machine, 0].end, timeline.downtime[down].latest

@@ -130,15 +130,17 @@ cdef class TabuSearch:
         self.make(self.chosen if self.ties else self.fallback)
         if self.graph.makespan < self.best:
             self.best, self.unsaved = self.graph.makespan, True
+            self.graph.aim_at_makespan()
 
     cdef inline index_t trace_critical_path(self) noexcept nogil:
         """Follows one longest path back from its end, at random where it forks. Returns where it begins in `path`."""
         cdef index_t node, task = 0, last, by_job, by_machine, ends = 0, begin = self.graph.tasks
         cdef index_t rings = self.graph.machine_node(self.graph.machines if self.graph.machines_have_tails else 0)
+        cdef tick_t head
         cdef uint64_t coins = random_bits(&self.random)
         for node in range(self.graph.tasks, rings):
             last = self.graph.job_prev[node] if node < self.graph.machine_node(0) else self.graph.machine_prev[node]
-            if self.graph.end[last] + self.graph.tail[node] == self.graph.makespan:
+            if self.graph.elapsed_end[last] + self.graph.elapsed_tail[node] == self.graph.makespan:
                 ends += 1
                 if ends == 1 or random_below(&self.random, ends) == 0:
                     task = last
@@ -147,7 +149,8 @@ cdef class TabuSearch:
             self.path[begin] = task
             by_job, by_machine = self.graph.job_prev[task], self.graph.machine_prev[task]
             coins = (coins >> 1) | (coins << 63)
-            task = by_job if self.graph.end[by_job] + <tick_t>(coins & 1) > self.graph.end[by_machine] else by_machine
+            head = self.graph.end_on(self.graph.machine[task], by_job)
+            task = by_job if head + <tick_t>(coins & 1) > self.graph.end[by_machine] else by_machine
         return begin
 
     cdef inline void try_block(self, index_t first, index_t last) noexcept nogil:
@@ -161,8 +164,8 @@ cdef class TabuSearch:
         cdef Run run
         for i in range(first, last + 1):
             time = self.graph.time[self.path[i]]
-            job_head = self.graph.end[self.graph.job_prev[self.path[i]]]
-            job_tail = self.graph.tail[self.graph.job_next[self.path[i]]]
+            job_head = self.graph.end_on(self.graph.machine[front], self.graph.job_prev[self.path[i]])
+            job_tail = self.graph.tail_on(self.graph.machine[front], self.graph.job_next[self.path[i]])
             self.runs[i] = Run(time, time + job_tail, job_head + time, job_head + time + job_tail)
         if new_front or new_back:
             run = self.runs[first + 1]
@@ -236,9 +239,10 @@ cdef class TabuSearch:
         It goes behind all that ends by its job's head, and then only past tasks with a longer tail than its job's.
         Neither kind can depend on it, and it cannot depend on the rest, so no cycle forms.
         """
-        cdef tick_t head = self.graph.end[self.graph.job_prev[task]], tail = self.graph.tail[self.graph.job_next[task]]
-        cdef tick_t time = self.graph.choice_time[choice], estimate, least = NEVER
         cdef index_t machine = self.graph.choice_machine[choice], after = self.cursor[machine], before, best = after
+        cdef tick_t head = self.graph.end_on(machine, self.graph.job_prev[task])
+        cdef tick_t tail = self.graph.tail_on(machine, self.graph.job_next[task])
+        cdef tick_t time = self.graph.choice_time[choice], estimate, least = NEVER
         cdef tick_t added = time - self.graph.time[task] if self.thrifty else 0
         if head + time + tail + added > self.chosen_estimate:
             return

@@ -41,6 +41,11 @@ cdef struct State:
     index_t downtime  # the first that is still to come
 
 
+cdef inline tick_t downtime_start(Downtime* down, tick_t free) noexcept nogil:
+    """Of one that goes next on a machine that is free from that moment."""
+    return earlier(later(down.earliest, free), down.latest)
+
+
 @cython.final
 cdef class Timeline:
     cdef Machine[::1] machine
@@ -77,6 +82,23 @@ cdef class Timeline:
     cdef inline tick_t begun_at(self, index_t machine, tick_t worked) noexcept nogil:
         return self.done_at(machine, worked + 1) - 1
 
+    # These two take any number, and machine -1. Before time 0, every machine is open.
+    cdef inline tick_t working_time(self, index_t machine, tick_t moment) noexcept nogil:
+        return moment if machine < 0 or moment < 0 else self.worked_by(machine, moment)
+
+    cdef inline tick_t resumed_at(self, index_t machine, tick_t worked) noexcept nogil:
+        return worked if machine < 0 or worked < 0 else self.begun_at(machine, worked)
+
+    cdef inline tick_t latest_start(self, index_t machine, tick_t end, tick_t time) noexcept nogil:
+        """By the calendar alone."""
+        return self.resumed_at(machine, self.working_time(machine, end) - time)
+
+    cdef inline tick_t opening(self, index_t machine, State state, tick_t moment) noexcept nogil:
+        """When the machine can next work, from the moment on."""
+        if self.machine[machine].simple:
+            return later(moment, state.end)
+        return self.begun_at(machine, self.begin(machine, state, 0, moment, 1, 0).worked)
+
     cdef inline tick_t changeover(self, State state, index_t choice) noexcept nogil:
         return self.changeovers[state.row + self.choice_column[choice]] if state.row else 0
 
@@ -85,24 +107,32 @@ cdef class Timeline:
     ) noexcept nogil:
         """The state with `worked` at the earliest start of this much work, and the downtimes before it passed.
 
-        The work and its changeover are one block that no downtime touches. A downtime goes first if it must, if that
-        delays nothing, or if it is among the first `lets`. It then starts as early as it may.
+        No downtime touches the work, but the changeover may be done on both sides of one. A downtime goes first if it
+        must, if that delays nothing, or if it is among the first `lets`. It then starts as early as it may.
         """
-        cdef tick_t over
+        cdef tick_t free = state.worked, changed = free + change, stops, resumes, delayed, over
+        cdef tick_t low = free, high = free  # the last run of working time that is down, which must not count twice
         cdef Downtime* down
-        state.worked += change
-        if ready > state.end:
-            state.worked = later(state.worked, self.worked_by(machine, ready))
+        state.worked = later(changed, self.worked_by(machine, ready)) if ready > state.end else changed
         while state.downtime < self.machine[machine].downtime_end:
             down = &self.downtime[state.downtime]
             if state.worked + time <= down.earliest_worked:
                 break
-            over = earlier(later(down.earliest, state.end), down.latest) + down.duration
-            over = self.worked_by(machine, over) + change
+            stops = downtime_start(down, state.end)
+            resumes = later(self.worked_by(machine, stops + down.duration), free)
+            stops = later(self.worked_by(machine, stops), free)
+            delayed = changed + resumes - stops - later(earlier(resumes, high) - later(stops, low), 0)
+            delayed = earlier(delayed, later(resumes, high) + change)
+            over = later(resumes, delayed)
             if over > state.worked:
                 if lets <= 0 and state.worked + time <= down.latest_worked:
                     break
                 state.worked = over
+            if stops > high:
+                low = stops
+            elif resumes >= low:
+                low = earlier(low, stops)
+            changed, high = delayed, later(high, resumes)
             state.downtime += 1
             lets -= 1
         return state

@@ -6,6 +6,8 @@ cimport cython
 
 from fastplan._kernels.common cimport NEVER, index_t, later, tick_t
 
+STATE = np.dtype([("end", "i8"), ("worked", "i8"), ("row", "i4"), ("downtime", "i4")])
+
 
 @cython.final
 cdef class Timeline:
@@ -23,7 +25,7 @@ cdef class Timeline:
         self.bucket = np.empty(4 * self.stretch.shape[0], np.int32)
         self.downtime = np.empty(duration.shape[0], "i8,i8,i8,i8,i8")
         self.machine = np.zeros(calendar.shape[0], np.dtype("i4,i4,i4,i4,i4,i4,i4,u1,u1", align=True))
-        self.fresh = np.empty(calendar.shape[0], "i8,i8,i4,i4")
+        self.fresh = np.empty(calendar.shape[0], STATE)
 
         with nogil:
             # A calendar begins with an empty stretch and ends with an endless one and a guard, so no look-up runs off.
@@ -68,6 +70,10 @@ cdef class Timeline:
                 at += 1
             self.bucket[bucket + number] = at
         return Buckets(bucket, span >> shift, shift)
+
+    def states(self):
+        """A copy of each machine's state before its first task."""
+        return np.array(self.fresh)
 
     def worked(self, const index_t[::1] machine, const tick_t[::1] moment):
         """Each machine's working time from 0 to its moment. Machine -1 always works."""

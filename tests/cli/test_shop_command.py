@@ -150,3 +150,8 @@ def test_a_terminal_shows_progress_until_ctrl_c():
     os.close(screen)
     assert (child.returncode, found["interrupted"]) == (0, True)
     assert b"bound" in shown
+
+
+def test_patience_is_a_limit_of_its_own(solve_options):
+    run("shop shop.txt --rule spt --patience 0.5")
+    assert (solve_options["patience"], solve_options["time_limit"]) == (0.5, None)

@@ -28,10 +28,11 @@ def contents(value, arrays=None):
     if isinstance(value, SimpleNamespace) or (
         type(value).__module__.startswith("fastplan") and hasattr(value, "__dict__")
     ):
+        by_clock = ("seconds", "history") if type(value).__name__ == "Schedule" else ()
         return [
             (name, contents(each, None if name[0] == "_" else arrays))
             for name, each in sorted(vars(value).items())
-            if not isinstance(getattr(type(value), name, None), cached_property)
+            if not isinstance(getattr(type(value), name, None), cached_property) and name not in by_clock
         ]
     if hasattr(value, "__array__") and not isinstance(value, np.generic):
         return contents(np.asarray(value))

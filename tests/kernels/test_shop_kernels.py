@@ -1,36 +1,93 @@
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 import pytest
-from fastplan._kernels.shop import anneal, bounds, dispatch, precedence, projection, replay, tabu
+from fastplan._kernels.shop import (
+    anneal,
+    bounds,
+    dispatch,
+    lookahead,
+    margins,
+    precedence,
+    prices,
+    projection,
+    replay,
+    tabu,
+)
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks.reference.shop import anneal as plain_anneal
 from benchmarks.reference.shop import bounds as plain_bounds
 from benchmarks.reference.shop import dispatch as plain_dispatch
+from benchmarks.reference.shop import lookahead as plain_lookahead
+from benchmarks.reference.shop import margins as plain_margins
 from benchmarks.reference.shop import precedence as plain_precedence
+from benchmarks.reference.shop import prices as plain_prices
 from benchmarks.reference.shop import projection as plain_projection
 from benchmarks.reference.shop import replay as plain_replay
 from benchmarks.reference.shop import tabu as plain_tabu
 from benchmarks.reference.splitmix import SplitMix
 from benchmarks.shop import cases
+from benchmarks.shop.made_up import on_shifts
 from fastplan.shop import RULES, Shop
 from fastplan.shop._objective import Weights
 from fastplan.shop._plan import Decisions, Plan
 from tests.factories import factories
-from tests.plain_shops import routes, shop_of
+from tests.plain_shops import WHOLE, routes, shop_of
 
 shops = routes().map(shop_of)
 plants = factories().map(lambda tables: Shop.from_tables(**tables))
+objectives = st.builds(Weights, *[st.sampled_from([1.0, 0.0])] * 5)
 
 
 @settings(max_examples=50)
-@given(plants, st.builds(Weights, *[st.sampled_from([1.0, 0.0])] * 5), st.integers(0, 2**63))
+@given(plants, objectives, st.integers(0, 2**63))
 def test_annealing_times_its_trials_as_a_full_replay_does(shop, weights, seed):
     arguments = cases.to_anneal(shop, 150, weights, seed)
-    best, moves, *decisions = cases.annealed(anneal, arguments)
-    np.testing.assert_equal((best, moves, *decisions), cases.annealed(plain_anneal, arguments))
-    tasks, goals = arguments[:2]
-    assert goals.cost(Plan.of(tasks, Decisions(*decisions)).end) == pytest.approx(best)
+    best, _, key, choice, lets = result = cases.annealed(anneal, arguments)
+    np.testing.assert_equal(result, cases.annealed(plain_anneal, arguments))
+    window, tasks = arguments[0], arguments[0].goals.model.tasks
+    place = np.argsort(window.task)
+    plan = Plan.of(tasks, Decisions(window.task[np.argsort(key, kind="stable")], choice[place], lets[place]))
+    np.testing.assert_equal(2 * plan.end - tasks.choice_time[plan.choice], key[place])
+    assert window.goals.cost(plan.end) == pytest.approx(best)
+
+
+@settings(max_examples=50)
+@given(plants, objectives, st.integers(0, 2**63), st.floats(0, 1))
+def test_annealing_a_window(shop, weights, seed, share):
+    arguments = cases.to_anneal(shop, 100, weights, seed, width=max(int(share * len(shop._model.job)), 1))
+    np.testing.assert_equal(cases.annealed(anneal, arguments), cases.annealed(plain_anneal, arguments))
+
+
+@given(shops | plants, objectives)
+def test_lookahead(shop, weights):
+    arguments = cases.to_look_ahead(shop, weights)
+    order, choice, start, _ = result = cases.looked_ahead(lookahead, arguments)
+    np.testing.assert_equal(result, cases.looked_ahead(plain_lookahead, arguments))
+    np.testing.assert_equal(Plan.of(arguments[0].tasks, Decisions.of(order, choice)).start, start)
+
+
+@given(plants)
+def test_a_task_that_is_held_to_its_latest_start_breaks_no_deadline(shop):
+    model, _, plan = arguments = cases.to_weigh(shop)
+    _, latest_start, *_ = result = cases.weighed(margins, arguments)
+    np.testing.assert_equal(result, cases.weighed(plain_margins, arguments))
+    if not model.tasks.downtimes.can_move:
+        held = Plan.of(replace(model.tasks, release=latest_start), plan.decisions)
+        assert (plan.start <= latest_start).all()
+        assert (held.end <= plan.end + 3 * model.least_time).all()
+
+
+@settings(max_examples=30)
+@given(routes(jobs=4, steps=3, times=WHOLE).map(shop_of) | plants, objectives)
+def test_prices(shop, weights):
+    arguments = cases.to_price(shop, weights)
+    (total, used), (plain_total, plain_used) = cases.priced(prices, arguments), cases.priced(plain_prices, arguments)
+    assert total == pytest.approx(plain_total)
+    np.testing.assert_allclose(used, plain_used, atol=2e-3)
 
 
 @settings(max_examples=50)
@@ -46,7 +103,9 @@ def test_dispatch(shop, rule):
     np.testing.assert_equal(cases.dispatched(dispatch, arguments), cases.dispatched(plain_dispatch, arguments))
 
 
-@given(shops, st.integers(0, 2**63))
+@given(
+    shops | routes(times=WHOLE).map(shop_of).map(partial(on_shifts, differ=True, unit="hours")), st.integers(0, 2**63)
+)
 def test_tabu(shop, seed):
     arguments = cases.to_search(shop, 60, seed)
     best, moves, order, choice = cases.searched(tabu, arguments)

@@ -50,8 +50,8 @@ def small_factory(seed):
     )
 
 
-def least_values(tables, in_one_block):
-    """The least value of each objective. With `in_one_block` no downtime parts a changeover from its operation."""
+def least_values(tables):
+    """The least value of each objective."""
     factory, jobs = Factory(tables), tables["jobs"]
     ways, waits_for, changeover = cache(factory.ways), cache(factory.waits_for), cache(factory.changeover)
     is_open = cache(lambda machine, hour: factory.is_open(machine, 60 * hour))
@@ -62,7 +62,7 @@ def least_values(tables, in_one_block):
         worked = changed = 0
         for hour in count(free):
             if (machine, hour) in stops:
-                worked, changed = 0, 0 if in_one_block else changed
+                worked = 0
             elif is_open(machine, hour):
                 if changed < changing:
                     changed += 1
@@ -100,10 +100,22 @@ def least_values(tables, in_one_block):
 def test_the_search_reaches_the_optimum_and_the_bound_stays_below_it(seed):
     tables = small_factory(seed)
     problem = shop.Shop.from_tables(**tables)
-    least, reachable = least_values(tables, in_one_block=False), least_values(tables, in_one_block=True)
+    least = least_values(tables)
     for objective in shop.OBJECTIVES:
         schedule = shop.solve(problem, objective=objective, iterations=30_000, rng=seed)
         assert faults(tables, schedule) == []
         assert schedule.objective == figures(tables, schedule)[objective]
-        assert schedule.lower_bound - 1e-9 <= least[objective] <= schedule.objective <= reachable[objective], objective
-        assert schedule.status == "feasible" or schedule.objective == least[objective]
+        assert schedule.lower_bound - 1e-9 <= least[objective] == schedule.objective, objective
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_least_makespan_where_only_calendars_stop_the_machines(seed):
+    tables = small_factory(seed) | {"downtime": [], "changeovers": []}
+    tables["jobs"] = [row | {"after": None} for row in tables["jobs"]]
+    tables["calendars"] += [{"name": "early", "day": "Mon-Sun", "start": "03:00", "end": "11:00"}]
+    tables["machines"] = [
+        row | {"calendar": row["calendar"] or ("early" if seed % 2 else None)} for row in tables["machines"]
+    ]
+    schedule = shop.solve(shop.Shop.from_tables(**tables), objective="makespan", iterations=10_000, rng=seed)
+    assert faults(tables, schedule) == []
+    assert schedule.lower_bound <= least_values(tables)["makespan"] == schedule.makespan

@@ -1,123 +1,153 @@
-"""Simulated annealing for any shop and objective."""
+"""Simulated annealing of a window of any shop, for any objective."""
 
 import math
 from bisect import bisect_right
+from copy import copy
+from dataclasses import dataclass
+from itertools import accumulate
 from typing import NamedTuple
 
-from benchmarks.reference.shop.draft import Draft
+import numpy as np
+
 from benchmarks.reference.shop.moves import Moves
+from benchmarks.reference.shop.working import Overrun, WorkingSolution
 from benchmarks.reference.splitmix import SplitMix
 from fastplan._core.frozen import Indexes
-from fastplan.shop._model import Tasks
-from fastplan.shop._objective import Goals
+from fastplan.shop._search.general.window import Window
 
-STEERING, ANY_TASK, TILT, RELIEF = 0.005, 0.03, 0.01, 0.5
+ANY_TASK, FILLS, TILT, RELIEF = 0.03, 0.95, 0.01, 0.5
 
 
-class Score(NamedTuple):
-    cost: float
-    energy: float
-    makespan: int
-    lateness: int
+class Term(NamedTuple):
+    due: int
+    slope: float
+    tardiness: float
+    penalty: float
+    task: int
+    is_job: int
+
+
+@dataclass(slots=True)
+class Score:
+    sums: float = 0.0
+    guide: float = 0.0
+    makespan: int = 0
+    lateness: int = 0
 
 
 class Annealing:
     def __init__(
         self,
-        tasks: Tasks,
-        goals: Goals,
+        window: Window,
         order: Indexes,
         choice: Indexes,
         lets: Indexes,
+        fills: bool,
         seed: int,
-        share: float,
+        heat: float,
         cooling: float,
     ) -> None:
-        self.draft = Draft(tasks, order, choice, lets)
-        self.mover, self.random = Moves(self.draft, 2**64 - 1 - seed), SplitMix(seed)
-        self.jobs = list(zip(goals.job_last.tolist(), goals.due.tolist(), goals.weight.tolist(), strict=True))
-        self.by, self.grace, self.horizon = goals.factors, goals.grace, tasks.hours.horizon
-        self.tilt, self.typical, self.nearly = TILT * goals.tilt, goals.typical, 10 * goals.typical
-        self.share, self.cooling, self.temperature = share, cooling, 0.0
-        self.blame: list[float] = []
-        self.moves = self.path_uses = 0
-        self.score = self.scored()
+        self.window, self.goals = window, window.goals
+        self.solution = WorkingSolution(window, order, choice, lets, fills)
+        self.mover, self.random = Moves(self.solution, self.goals.typical, ~seed % 2**64), SplitMix(seed)
+        self.terms = [Term(*term) for term in window.terms.tolist()]
+        self.terms_of: dict[int, list[Term]] = {}
+        self.tilt, self.nearly = TILT * self.goals.tilt, self.goals.nearly
+        self.recovery = self.goals.typical * self.goals.rate
+        self.temperature, self.cooling = heat * self.recovery, cooling
+        self.moves = self.shares_lapse = self.path_uses = 0
+        self.score = Score()
+        for term in self.terms:
+            self.terms_of.setdefault(term.task, []).append(term)
+            self.add(self.score, term, self.end(term), 1)
+        self.find_greatest(self.score)
         self.keep_as_best()
 
     def run(self, moves: int, bound: float) -> None:
-        while moves > 0 and self.best > bound:
-            moves -= 1
-            self.step()
+        for _ in range(moves):
+            if self.best > bound:
+                self.step()
 
-    def result(self) -> tuple[list[int], ...]:
-        return self.kept
+    def result(self) -> tuple[np.ndarray, int]:
+        return np.array(self.kept, [("key", np.int64), ("choice", np.int32), ("lets", np.int32)]), self.solution.placed
 
     def step(self) -> None:
         self.moves += 1
-        self.share *= self.cooling
+        self.temperature *= self.cooling
         if self.path_uses == 0:
             self.mover.trace(self.culprit())
             self.path_uses = 1 + len(self.mover.path) // 4
         self.path_uses -= 1
-        if self.mover.try_one():
-            self.draft.retime()
-            score = self.scored()
-            rise = score.energy - self.score.energy
-            if score.makespan <= self.horizon and (score.cost < self.best or self.accepts(rise)):
-                self.draft.keep()
-                self.score, self.blame = score, []
-                if score.cost < self.best:
-                    self.keep_as_best()
-                return
-        self.draft.undo()
+        if not self.mover.try_one():
+            return
+        allowed = self.cost(self.score) + self.score.guide - self.temperature * math.log(1 - self.random.fraction())
+        try:
+            score = self.rescored(allowed + self.recovery)
+        except Overrun:
+            score = None
+        if score and (self.cost(score) + score.guide <= allowed or self.cost(score) < self.best):
+            self.solution.keep()
+            self.score = score
+            if self.cost(score) < self.best:
+                self.keep_as_best()
+        else:
+            self.solution.undo()
 
-    def accepts(self, rise: float) -> bool:
-        if rise <= 0:
-            return True
-        self.temperature = self.temperature or self.share * self.typical
-        kept = rise < -self.temperature * math.log(1 - self.random.fraction())
-        self.temperature *= 1 - STEERING if kept else 1 + STEERING * self.share / (1 - self.share)
-        return kept
+    def end(self, term: Term) -> int:
+        return self.solution.node[term.task].state.end
 
-    def scored(self) -> Score:
-        by, makespan, worst = self.by, 0, -(2**63)
-        ends = flow = tardiness = late = relief = 0.0
-        for last, due, weight in self.jobs:
-            end = self.draft.node[last].state.end
-            lateness = end - due
-            makespan, worst = max(makespan, end), max(worst, lateness)
-            ends += end
-            flow += weight * end
-            tardiness += weight * max(lateness, 0)
-            if by.late_jobs and lateness > self.grace:
-                late += weight
-                relief += weight * self.nearly / (self.nearly + lateness)
-        cost = by.makespan * makespan + by.tardiness * tardiness + by.max_lateness * worst
-        cost = cost + by.late_jobs * late + by.flow_time * flow
-        return Score(cost, cost + self.tilt * ends - RELIEF * by.late_jobs * relief, makespan, worst)
+    def cost(self, score: Score) -> float:
+        return (
+            score.sums + self.goals.factors.makespan * score.makespan + self.goals.factors.max_lateness * score.lateness
+        )
+
+    def add(self, score: Score, term: Term, end: int, sign: int) -> None:
+        lateness = end - term.due
+        score.sums += sign * (term.slope * end + term.tardiness * max(lateness, 0))
+        if term.is_job:
+            score.guide += sign * self.tilt * end
+        if term.penalty and lateness > self.goals.grace:
+            score.sums += sign * term.penalty
+            score.guide -= sign * RELIEF * term.penalty * self.nearly / (self.nearly + lateness)
+
+    def find_greatest(self, score: Score) -> None:
+        jobs = [term for term in self.terms if term.is_job]
+        score.makespan = max([self.window.least_makespan, *map(self.end, jobs)])
+        score.lateness = max([self.window.least_lateness, *(self.end(term) - term.due for term in jobs)])
+
+    def rescored(self, hopeless: float) -> Score | None:
+        score, has_fallen = copy(self.score), False
+        for task, old, new in self.solution.retime(self.random.fraction() < FILLS):
+            for term in self.terms_of.get(task, ()):
+                self.add(score, term, old, -1)
+                self.add(score, term, new, 1)
+                if term.is_job:
+                    score.makespan, score.lateness = max(score.makespan, new), max(score.lateness, new - term.due)
+                has_fallen |= new < old and (old == self.score.makespan or old - term.due == self.score.lateness)
+            if task in self.terms_of and self.solution.lifted == 0 and self.cost(score) + score.guide > hopeless:
+                return None
+        if has_fallen and (self.goals.factors.makespan or self.goals.factors.max_lateness):
+            self.find_greatest(score)
+        return score
 
     def culprit(self) -> int:
         if self.random.fraction() < ANY_TASK:
-            return self.random.below(self.draft.tasks)
-        if not self.blame:
-            self.lay_blame()
-        return self.jobs[bisect_right(self.blame, self.random.fraction() * self.blame[-1], hi=len(self.jobs) - 1)][0]
+            return self.random.below(self.solution.tasks)
+        if self.moves >= self.shares_lapse:
+            self.shares = list(accumulate(map(self.share, self.terms)))
+            self.shares_lapse = self.moves + len(self.terms) // 8
+        draw = self.random.fraction() * self.shares[-1]
+        return self.terms[min(bisect_right(self.shares, draw), len(self.terms) - 1)].task
 
-    def lay_blame(self) -> None:
-        by, total = self.by, 0.0
-        for last, due, weight in self.jobs:
-            end = self.draft.node[last].state.end
-            lateness = end - due
-            total += self.tilt + by.flow_time * weight
-            if lateness > self.grace:
-                total += weight * (by.tardiness + by.late_jobs / (self.nearly + lateness))
-            if end == self.score.makespan:
-                total += by.makespan
-            if lateness == self.score.lateness:
-                total += by.max_lateness
-            self.blame.append(total)
+    def share(self, term: Term) -> float:
+        end, share = self.end(term), self.tilt + term.slope
+        if end - term.due > self.goals.grace:
+            share += term.tardiness + term.penalty / (self.nearly + (end - term.due))
+        if term.is_job:
+            share += self.goals.factors.makespan * (end == self.score.makespan)
+            share += self.goals.factors.max_lateness * (end - term.due == self.score.lateness)
+        return share
 
     def keep_as_best(self) -> None:
-        nodes = self.draft.node[: self.draft.tasks]
-        self.best = self.score.cost
-        self.kept = self.draft.order.copy(), [it.choice for it in nodes], [it.lets for it in nodes]
+        self.best = self.cost(self.score)
+        self.kept = [(it.key, it.choice, it.lets) for it in self.solution.node[: self.solution.movable]]

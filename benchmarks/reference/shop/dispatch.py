@@ -68,12 +68,7 @@ class Dispatcher:
     def give_turn(self, machine: int, now: int) -> None:
         if not self.has_turn[machine]:
             self.has_turn[machine] = True
-            heappush(self.events, (self.opening(machine, now), TURN, machine))
-
-    def opening(self, machine: int, now: int) -> int:
-        if self.timeline.simple[machine]:
-            return max(now, self.state[machine].end)
-        return self.timeline.begun_at(machine, self.timeline.begin(machine, self.state[machine], 0, now, 1, 0)[0])
+            heappush(self.events, (self.timeline.opening(machine, self.state[machine], now), TURN, machine))
 
     def take_turn(self, machine: int, now: int) -> None:
         self.has_turn[machine] = False

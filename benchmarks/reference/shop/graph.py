@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 
+from benchmarks.reference.shop.timeline import Timeline
 from fastplan._core.frozen import Indexes
 from fastplan.shop._search.chains import Chains
 
@@ -9,12 +10,14 @@ from fastplan.shop._search.chains import Chains
 class Graph:
     """Nodes are the tasks, then one that closes each job's ring and each machine's, then one for "no machine"."""
 
-    def __init__(self, chains: Chains, order: Indexes, choice: Indexes) -> None:
+    def __init__(self, chains: Chains, order: Indexes, choice: Indexes, timeline: Timeline | None) -> None:
         self.tasks, self.jobs, self.machines = len(order), len(chains.release), len(chains.available)
         self.choice_machine, self.choice_time = chains.choice_machine.tolist(), chains.choice_time.tolist()
         self.order, self.choice = order.tolist(), choice.tolist()
         self.end = [0] * self.tasks + chains.release.tolist() + chains.available.tolist() + [0]
         self.tail = [0] * self.tasks + chains.delivery.tolist() + chains.reserved.tolist() + [0]
+        self.timeline, self.target = timeline, 0
+        self.elapsed_end, self.elapsed_tail = (self.end.copy(), self.tail.copy()) if timeline else (self.end, self.tail)
         self.machines_have_tails = any(chains.reserved)
         nodes = range(len(self.end))
         self.job_prev, self.job_next, self.machine_prev, self.machine_next = (list(nodes) for _ in range(4))
@@ -30,7 +33,28 @@ class Graph:
                 self.machine_prev[task] = self.machine_next[task] = nodes[-1]
             else:
                 self.link(task, self.machine_prev[self.machine_node(machine)])
+        for machine in range(self.machines):
+            self.end[self.machine_node(machine)] = self.end_on(machine, self.machine_node(machine))
         self.refresh(0, self.tasks - 1)
+        self.aim_at_makespan()
+
+    def aim_at_makespan(self) -> None:
+        if self.timeline:
+            self.target = self.makespan
+            for machine in range(self.machines):
+                self.tail[self.machine_node(machine)] = self.tail_on(machine, self.machine_node(machine))
+            self.refresh(self.tasks, self.tasks - 1)
+
+    def machine(self, task: int) -> int:
+        return self.choice_machine[self.choice[task]]
+
+    def end_on(self, machine: int, node: int) -> int:
+        return self.timeline.working_time(machine, self.elapsed_end[node]) if self.timeline else self.end[node]
+
+    def tail_on(self, machine: int, node: int) -> int:
+        if not self.timeline:
+            return self.tail[node]
+        return self.target - self.timeline.working_time(machine, self.target - self.elapsed_tail[node])
 
     def machine_node(self, machine: int) -> int:
         return self.tasks + self.jobs + machine
@@ -40,8 +64,8 @@ class Graph:
             return False
         return a == b or (
             self.place[a] < self.place[b]
-            and self.end[a] <= self.end[b] - self.time[b]
-            and self.tail[a] - self.time[a] >= self.tail[b]
+            and self.elapsed_end[a] <= self.elapsed_end[b] - self.time[b]
+            and self.elapsed_tail[a] - self.time[a] >= self.elapsed_tail[b]
         )
 
     def last_tasks(self) -> list[tuple[int, int]]:
@@ -49,7 +73,7 @@ class Graph:
         lasts = [(self.job_prev[node], node) for node in range(self.tasks, self.machine_node(0))]
         if self.machines_have_tails:
             lasts += [(self.machine_prev[node], node) for node in map(self.machine_node, range(self.machines))]
-        return [(task, self.end[task] + self.tail[node]) for task, node in lasts]
+        return [(task, self.elapsed_end[task] + self.elapsed_tail[node]) for task, node in lasts]
 
     def link(self, task: int, after: int) -> None:
         before = self.machine_next[after]
@@ -76,10 +100,20 @@ class Graph:
 
     def refresh(self, low: int, high: int) -> None:
         end, tail, time = self.end, self.tail, self.time
-        for task in self.order[low:]:
-            end[task] = max(end[self.job_prev[task]], end[self.machine_prev[task]]) + time[task]
-        for task in self.order[high::-1]:
-            tail[task] = max(tail[self.job_next[task]], tail[self.machine_next[task]]) + time[task]
+        if timeline := self.timeline:
+            for task in self.order[low:]:
+                machine = self.machine(task)
+                end[task] = max(self.end_on(machine, self.job_prev[task]), end[self.machine_prev[task]]) + time[task]
+                self.elapsed_end[task] = end[task] if machine < 0 else timeline.done_at(machine, end[task])
+            for task in self.order[high::-1]:
+                machine = self.machine(task)
+                tail[task] = max(self.tail_on(machine, self.job_next[task]), tail[self.machine_next[task]]) + time[task]
+                self.elapsed_tail[task] = self.target - timeline.resumed_at(machine, self.target - tail[task])
+        else:
+            for task in self.order[low:]:
+                end[task] = max(end[self.job_prev[task]], end[self.machine_prev[task]]) + time[task]
+            for task in self.order[high::-1]:
+                tail[task] = max(tail[self.job_next[task]], tail[self.machine_next[task]]) + time[task]
         self.makespan = max(length for _, length in self.last_tasks())
 
 

@@ -1,54 +1,59 @@
-"""Random changes to a draft, aimed at the tasks that hold a job up."""
+"""Random changes to a working solution, aimed at the tasks that hold a job up."""
 
-from benchmarks.reference.shop.draft import Draft
+from benchmarks.reference.shop.working import WorkingSolution
 from benchmarks.reference.splitmix import SplitMix
 
-CHANGE_MACHINE, EXCHANGE, GIVE_WAY, JOIN_FAMILY, RUSH, REACH_FURTHER = 0.3, 0.3, 0.1, 0.15, 0.2, 0.4
+SHIFT, RUSH, CHANGE_MACHINE, EXCHANGE, GIVE_WAY, JOIN_FAMILY = 0.3, 0.15, 0.4, 0.3, 0.1, 0.25
+RUSH_PART, REACH_FURTHER = 0.3, 0.4
 
 
 class Moves:
-    def __init__(self, draft: Draft, seed: int) -> None:
-        self.draft, self.node, self.tasks, self.timeline = draft, draft.node, draft.tasks, draft.timeline
-        self.random = SplitMix(seed)
-        self.path: list[int] = []
+    def __init__(self, solution: WorkingSolution, typical: float, seed: int) -> None:
+        self.solution, self.node, self.random = solution, solution.node, SplitMix(seed)
+        self.typical, self.path = min(typical, 2.0**55), [0]
 
-    def trace(self, last: int) -> None:
-        task, path = last, []
-        while task < self.tasks:
-            it, waited = self.node[task], self.waited(task)
-            if waited or len(self.draft.choices[task]) > 1:
+    def trace(self, task: int) -> None:
+        solution, path = self.solution, []
+        anywhere = self.random.below(solution.movable)
+        while task < solution.tasks:
+            it, ready = self.node[task], solution.ready(task)
+            waited = self.waited(task, ready)
+            if task < solution.movable and (waited or len(solution.choices[task]) > 1):
                 path.append(task)
-            cause = it.before if waited else self.draft.nowhere
-            if not waited or (self.node[it.before].state.end < it.ready and self.random.below(2)):
-                for prior in self.draft.priors[task]:
-                    if self.node[prior].state.end == it.ready:
-                        cause = prior
+            cause = it.before if waited else solution.nowhere
+            if not waited or (self.node[it.before].state.end < ready and self.random.below(2)):
+                for other in solution.predecessors[task]:
+                    if self.node[other].state.end == ready:
+                        cause = other
             task = cause
-        self.path = path or [last]
+        self.path = path or [anywhere]
 
     def try_one(self) -> bool:
-        task = self.path[self.random.below(len(self.path))]
-        it, draw = self.node[task], self.random.fraction()
-        if len(self.draft.choices[task]) > 1 and (draw < CHANGE_MACHINE or not self.waited(task)):
+        solution, random = self.solution, self.random
+        task, draw = self.path[random.below(len(self.path))], random.fraction()
+        if draw < SHIFT:
+            return self.shift(task if draw < SHIFT / 2 else random.below(solution.movable))
+        if draw < SHIFT + RUSH:
+            return self.rush(task)
+        it, draw = self.node[task], random.fraction()
+        if len(solution.choices[task]) > 1 and (draw < CHANGE_MACHINE or not self.waited(task, solution.ready(task))):
             return self.change_machine(task)
         if it.machine < 0:
             return False
-        draw = self.random.fraction()
+        draw = random.fraction()
         if draw < GIVE_WAY and self.give_way(task):
             return True
-        if draw < GIVE_WAY + JOIN_FAMILY and self.timeline.fresh[it.machine].row:
+        if draw < JOIN_FAMILY and it.state.row:
             return self.join_family(task)
-        if draw > 1 - RUSH:
-            return self.rush(task)
-        if it.before < self.tasks and self.random.below(2):
+        if it.before < solution.tasks and random.below(2):
             return self.defer(it.before)
         return self.sooner(task)
 
-    def waited(self, task: int) -> bool:
+    def waited(self, task: int, ready: int) -> bool:
         it = self.node[task]
         return it.machine >= 0 and (
-            self.node[it.before].state.end > it.ready
-            or it.state.worked - it.time > self.timeline.worked_by(it.machine, it.ready)
+            self.node[it.before].state.end > ready
+            or it.state.worked - it.time > self.solution.timeline.worked_by(it.machine, ready)
         )
 
     def reach(self) -> int:
@@ -57,92 +62,110 @@ class Moves:
             most *= 2
         return most - self.random.below((most + 1) // 2)
 
+    def send(self, task: int, key: float) -> bool:
+        self.solution.send(task, self.node[task].choice, key)
+        return True
+
     def sooner(self, task: int) -> bool:
-        it = self.node[task]
-        after = it.before
-        if after >= self.tasks:
+        passed, ready = self.node[task].before, self.solution.ready(task)
+        if passed >= self.solution.tasks:
             return False
-        for _ in range(self.reach()):
-            after = self.node[after].before
-            if after >= self.tasks or self.node[after].state.end <= it.ready:
+        for _ in range(self.reach() - 1):
+            before = self.node[passed].before
+            if before >= self.solution.tasks or self.node[before].state.end <= ready:
                 break
-        return self.draft.move(task, it.choice, after)
+            passed = before
+        return self.send(task, self.node[passed].key - 1)
 
     def defer(self, task: int) -> bool:
-        after = task
+        passed = task
         for _ in range(self.reach()):
-            if self.node[after].behind < self.tasks:
-                after = self.node[after].behind
-        return after != task and self.draft.move(task, self.node[task].choice, after)
+            if self.node[passed].behind < self.solution.movable:
+                passed = self.node[passed].behind
+        return self.send(task, self.node[passed].key + 1)
 
     def join_family(self, task: int) -> bool:
-        it, back, other = self.node[task], self.random.below(2), task
+        back, other = self.random.below(2), task
         for passed in range(32):
             other = self.node[other].before if back else self.node[other].behind
-            if other >= self.tasks:
+            if other >= self.solution.movable:
                 break
-            if passed and self.node[other].state.row == it.state.row:
-                return self.draft.move(task, it.choice, other if back else self.node[other].before)
+            if passed and self.node[other].state.row == self.node[task].state.row:
+                return self.send(task, self.node[other].key + (1 if back else -1))
         return False
 
     def change_machine(self, task: int) -> bool:
-        it, choices = self.node[task], self.draft.choices[task]
-        left, gap = it.machine, it.before
-        choice = choices[self.random.below(len(choices) - 1)]
-        choice += choice >= it.choice
-        machine = self.draft.choice_machine[choice]
-        if machine < 0:
-            return self.draft.move(task, choice, self.draft.nowhere)
-        moment = it.ready + int(self.random.fraction() * (it.state.end - it.ready))
-        if not self.draft.move(task, choice, self.last_by(machine, task, moment)):
-            return False
-        if left >= 0 and it.behind < self.tasks and self.random.fraction() < EXCHANGE:
-            for choice in self.draft.choices[it.behind]:
-                if self.draft.choice_machine[choice] == left:
-                    return self.draft.move(it.behind, choice, gap)
+        it, ready = self.node[task], self.solution.ready(task)
+        others = [choice for choice in self.solution.choices[task] if choice != it.choice]
+        choice = others[self.random.below(len(others))]
+        if not (self.random.fraction() < EXCHANGE and self.exchange_machines(task, choice)):
+            self.solution.send(task, choice, 2 * (ready + int(self.random.fraction() * (it.state.end - ready))))
         return True
 
-    def last_by(self, machine: int, near: int, moment: int) -> int:
-        earlier = (self.draft.order[place] for place in reversed(range(self.node[near].place)))
-        node = next((task for task in earlier if self.node[task].machine == machine), self.tasks + machine)
-        while node < self.tasks and self.node[node].state.end > moment:
-            node = self.node[node].before
-        while (behind := self.node[node].behind) < self.tasks and self.node[behind].state.end <= moment:
-            node = behind
-        return node
+    def exchange_machines(self, task: int, choice: int) -> bool:
+        solution, it = self.solution, self.node[task]
+        if solution.choice_machine[choice] < 0:
+            return False
+        other = solution.last_before(solution.choice_machine[choice], it.key, task)
+        if self.random.below(2):
+            other = self.node[other].behind
+        for back in solution.choices[other] if other < solution.movable else ():
+            if solution.choice_machine[back] == it.machine:
+                solution.lift(other, back, self.node[other].key)
+                solution.lift(task, choice, it.key)
+                return True
+        return False
+
+    def shift(self, task: int) -> bool:
+        solution, length = self.solution, 1 + 1.75 * self.random.fraction()
+        distance, forwards = int(2 * self.typical * length * length * length), self.random.below(2)
+        ahead, behind = (solution.successors, solution.predecessors)[:: 1 if forwards else -1]
+        part = self.random.below(3)
+        stop = task if part == 0 else None
+        while part != 1 and ahead[task]:
+            task = ahead[task][0]
+        while True:
+            self.send(task, self.node[task].key + (distance if forwards else -distance))
+            if task == stop or not behind[task]:
+                return True
+            task = behind[task][0]
 
     def rush(self, task: int) -> bool:
-        ready, moved = self.node[task].ready, False
-        for _ in range(1 + self.reach()):
-            it = self.node[task]
-            after = it.before
-            while after < self.tasks and self.node[after].state.end - self.node[after].time >= ready:
-                after = self.node[after].before
-            if after != it.before:
+        solution, moved = self.solution, False
+        ready, allowance = solution.ready(task), int(2 * self.typical * self.random.fraction())
+        for _ in range(1 + self.reach() if self.random.fraction() < RUSH_PART else 64):
+            it, key = self.node[task], 2 * ready + allowance
+            soonest, choice = min((self.end_at(task, choice, ready, key), choice) for choice in solution.choices[task])
+            if soonest < it.state.end:
+                solution.send(task, choice, key)
                 moved = True
-                if not self.draft.move(task, it.choice, after):
-                    return False
-            if it.machine >= 0:
-                worked = self.timeline.worked_by(it.machine, max(ready, self.node[after].state.end))
-                ready = self.timeline.done_at(it.machine, worked + it.time)
-            else:
-                ready += it.time
-            if not self.draft.followers[task]:
+            elif moved:
                 break
-            task = self.draft.followers[task][0]
+            if not solution.successors[task]:
+                break
+            ready, task = min(soonest, it.state.end), solution.successors[task][0]
         return moved
 
+    def end_at(self, task: int, choice: int, ready: int, key: int) -> int:
+        solution, it = self.solution, self.node[task]
+        machine, time = solution.choice_machine[choice], solution.choice_time[choice]
+        if machine < 0:
+            return ready + time
+        after = solution.last_before(machine, key, task)
+        state = self.node[it.before if after == task else after].state
+        return solution.timeline.after(machine, state, choice, ready, time, it.lets).end
+
     def give_way(self, task: int) -> bool:
+        timeline = self.solution.timeline
         for _ in range(self.reach() - 1):
-            if self.node[task].before < self.tasks:
+            if self.node[task].before < self.solution.tasks:
                 task = self.node[task].before
         it = self.node[task]
         down = it.state.downtime
         if it.lets > 0:
-            self.draft.edit(task).lets = 0
-        elif down < self.timeline.downtime_end[it.machine] and self.timeline.downtime[down][0] < it.state.end:
-            self.draft.edit(task).lets = down - self.node[it.before].state.downtime + 1
+            self.solution.edit(task).lets = 0
+        elif down < timeline.downtime_end[it.machine] and timeline.downtime[down][0] < it.state.end:
+            self.solution.edit(task).lets = down - self.node[it.before].state.downtime + 1
         else:
             return False
-        self.draft.stale.add(task)
         return True

@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from benchmarks.reference.shop.graph import Graph
+from benchmarks.reference.shop.timeline import Timeline
 from benchmarks.reference.splitmix import SplitMix
 from fastplan._core.frozen import Indexes
 from fastplan.shop._search.chains import Chains
@@ -40,8 +41,10 @@ def longest(head: int, run: Run, tail: int) -> int:
 
 
 class TabuSearch:
-    def __init__(self, chains: Chains, order: Indexes, choice: Indexes, seed: int) -> None:
-        self.graph, self.random, self.thrifty = Graph(chains, order, choice), SplitMix(seed), seed & 1
+    def __init__(
+        self, chains: Chains, order: Indexes, choice: Indexes, seed: int, timeline: Timeline | None = None
+    ) -> None:
+        self.graph, self.random, self.thrifty = Graph(chains, order, choice, timeline), SplitMix(seed), seed & 1
         self.choices = [range(low, high) for low, high in pairwise(chains.choice_first.tolist())]
         self.flexible = len(chains.choice_time) > len(order)
         self.arc_ban = [0] * 2 ** min(max(len(order).bit_length() + 4, 13), 20)
@@ -81,6 +84,7 @@ class TabuSearch:
             self.make(self.chosen if self.ties else self.fallback)
             if self.graph.makespan < self.best:
                 self.keep()
+                self.graph.aim_at_makespan()
 
     def critical_path(self) -> list[int]:
         graph, coins, ends, path = self.graph, self.random.bits(), 0, []
@@ -93,12 +97,12 @@ class TabuSearch:
             path.append(task)
             by_job, by_machine = graph.job_prev[task], graph.machine_prev[task]
             coin = coins >> (len(path) % 64) & 1
-            task = by_job if graph.end[by_job] + coin > graph.end[by_machine] else by_machine
+            task = by_job if graph.end_on(graph.machine(task), by_job) + coin > graph.end[by_machine] else by_machine
         return path[::-1]
 
     def alone(self, task: int) -> Run:
-        graph = self.graph
-        head, time, tail = graph.end[graph.job_prev[task]], graph.time[task], graph.tail[graph.job_next[task]]
+        graph, machine, time = self.graph, self.graph.machine(task), self.graph.time[task]
+        head, tail = graph.end_on(machine, graph.job_prev[task]), graph.tail_on(machine, graph.job_next[task])
         return Run(time, time + tail, head + time, head + time + tail)
 
     def try_block(self, block: list[int]) -> None:
@@ -150,8 +154,8 @@ class TabuSearch:
 
     def try_insertion(self, task: int, choice: int, cursor: list[int]) -> None:
         graph = self.graph
-        head, tail = graph.end[graph.job_prev[task]], graph.tail[graph.job_next[task]]
         machine, time = graph.choice_machine[choice], graph.choice_time[choice]
+        head, tail = graph.end_on(machine, graph.job_prev[task]), graph.tail_on(machine, graph.job_next[task])
         added = time - graph.time[task] if self.thrifty else 0
         if head + time + tail + added > self.chosen_estimate:
             return

@@ -68,27 +68,47 @@ class Timeline:
     def begun_at(self, machine: int, worked: int) -> int:
         return self.done_at(machine, worked + 1) - 1
 
+    def working_time(self, machine: int, moment: int) -> int:
+        return moment if machine < 0 or moment < 0 else self.worked_by(machine, moment)
+
+    def resumed_at(self, machine: int, worked: int) -> int:
+        return worked if machine < 0 or worked < 0 else self.begun_at(machine, worked)
+
+    def latest_start(self, machine: int, end: int, time: int) -> int:
+        return self.resumed_at(machine, self.working_time(machine, end) - time)
+
+    def opening(self, machine: int, state: State, moment: int) -> int:
+        if self.simple[machine]:
+            return max(moment, state.end)
+        return self.begun_at(machine, self.begin(machine, state, 0, moment, 1, 0)[0])
+
+    def changeover(self, state: State, choice: int) -> int:
+        return self.changeovers[state.row + self.column[choice]] if state.row else 0
+
     def begin(self, machine: int, state: State, change: int, ready: int, time: int, lets: int) -> tuple[int, int]:
         """The working time at the earliest start, and the first downtime that then is still to come."""
-        worked, downtime = state.worked + change, state.downtime
-        if ready > state.end:
-            worked = max(worked, self.worked_by(machine, ready))
+        changed, low, high, downtime = state.worked + change, state.worked, state.worked, state.downtime
+        worked = max(changed, self.worked_by(machine, ready)) if ready > state.end else changed
         while downtime < self.downtime_end[machine]:
             earliest, latest, duration = self.downtime[downtime]
             if worked + time <= self.worked_by(machine, earliest):
                 break
-            over = self.worked_by(machine, min(max(earliest, state.end), latest) + duration) + change
-            if over > worked:
+            start = min(max(earliest, state.end), latest)
+            stops, resumes = (max(self.worked_by(machine, edge), state.worked) for edge in (start, start + duration))
+            lost = resumes - stops - max(min(resumes, high) - max(stops, low), 0)
+            delayed = min(changed + lost, max(resumes, high) + change)
+            if max(resumes, delayed) > worked:
                 if lets <= 0 and worked + time <= self.worked_by(machine, latest):
                     break
-                worked = over
-            downtime, lets = downtime + 1, lets - 1
+                worked = max(resumes, delayed)
+            if stops > high or stops < low <= resumes:
+                low = stops
+            changed, high, downtime, lets = delayed, max(high, resumes), downtime + 1, lets - 1
         return worked, downtime
 
     def after(self, machine: int, state: State, choice: int, ready: int, time: int, lets: int) -> State:
         if self.simple[machine]:
             end = max(state.end, ready) + time
             return State(end, end, 0, state.downtime)
-        change = self.changeovers[state.row + self.column[choice]] if state.row else 0
-        worked, downtime = self.begin(machine, state, change, ready, time, lets)
+        worked, downtime = self.begin(machine, state, self.changeover(state, choice), ready, time, lets)
         return State(self.done_at(machine, worked + time), worked + time, self.row[choice], downtime)

@@ -56,8 +56,11 @@ def _members(result: Any) -> dict[str, Any]:
         return {"value": result}
     if hasattr(result, "ppf"):  # a distribution has its moments as methods
         return dict(zip(("mean", "std", "skew", "kurtosis"), result.args, strict=True))
-    fields = getattr(result, "__dataclass_fields__", ())
-    members = {name: getattr(result, name) for name in dict.fromkeys([*fields, *dir(result)]) if name[0] != "_"}
+    fields = getattr(result, "__dataclass_fields__", {})
+    # What only the clock decides is left out, so that a seed repeats an answer to the letter.
+    by_clock = {name for name, field in fields.items() if not field.compare}
+    names = [name for name in dict.fromkeys([*fields, *dir(result)]) if name[0] != "_" and name not in by_clock]
+    members = {name: getattr(result, name) for name in names}
     # The problem is in its own file, and a sparse array's entries are in the table.
     return {
         name: each

@@ -6,6 +6,7 @@
 import numpy as np
 
 from fastplan._core.errors import InputError
+from fastplan._core.frozen import Floats
 from fastplan.shop._checker import changeovers, downtime, durations, machines, order, statement
 from fastplan.shop._checker.calendars import OpenTime
 from fastplan.shop._checker.placement import malformations, place
@@ -13,7 +14,7 @@ from fastplan.shop._checker.violation import Violation
 from fastplan.shop._schedule import Schedule
 from fastplan.shop._shop import Shop
 
-__all__ = ["Violation", "check"]
+__all__ = ["Violation", "check", "downtime_starts"]
 
 
 def check(shop: Shop, schedule: Schedule) -> list[Violation]:
@@ -52,3 +53,9 @@ def check(shop: Shop, schedule: Schedule) -> list[Violation]:
             *downtime.clear_of_downtime(placement, stops),
             *statement.stated_figures(placement),
         ]
+
+
+def downtime_starts(shop: Shop, schedule: Schedule) -> Floats:
+    """Where a valid schedule has its downtimes: as it states them, or else where `check` found room."""
+    placement = place(shop._plant, schedule)[0]
+    return downtime.stops_of(placement, OpenTime(shop._plant, placement.end)).start

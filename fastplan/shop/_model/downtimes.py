@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fastplan._core.frozen import Floats, Frozen, Indexes, Ticks
-from fastplan.shop._model.runs import cuts
+from fastplan.shop._model.runs import cuts, owners
 from fastplan.shop._model.ticks import Tick
 from fastplan.shop._plant import Plant
 
@@ -20,6 +20,18 @@ class Downtimes(Frozen):
     duration: Ticks
     row: Indexes  # in the plant's table
     wanted: Floats  # by row of the table: where it starts unless the plan needs it moved, in the shop's unit
+
+    @property
+    def can_move(self) -> bool:
+        return bool((self.earliest < self.latest).any())
+
+    def held(self, machines: Indexes, start: Ticks) -> "Downtimes":
+        """Those of these machines lose their leeway, and stay at `start`, which is by row of the table."""
+        machine = owners(self.first)
+        place, is_held = np.clip(start[self.row], self.earliest, self.latest), np.isin(machine, machines)
+        earliest, latest = np.where(is_held, place, self.earliest), np.where(is_held, place, self.latest)
+        order = np.lexsort((latest, machine))
+        return Downtimes(self.first, earliest[order], latest[order], self.duration[order], self.row[order], self.wanted)
 
 
 def windows(plant: Plant) -> tuple[Floats, Floats]:

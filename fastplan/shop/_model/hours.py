@@ -6,7 +6,7 @@ import numpy as np
 
 from fastplan._core import limits
 from fastplan._core.frozen import Floats, Frozen, Indexes, Ticks
-from fastplan.shop._model.runs import cuts
+from fastplan.shop._model.runs import cuts, owners
 from fastplan.shop._model.ticks import Tick
 from fastplan.shop._plant import Calendar, Plant
 from fastplan.shop._shifts import open_stretches
@@ -24,6 +24,22 @@ class Hours(Frozen):
     opens: Ticks
     closes: Ticks
     horizon: int
+
+    @property
+    def never_close(self) -> bool:
+        return bool((self.calendar < 0).all())
+
+    def mirrored(self, moment: int) -> "Hours":
+        """With time running backwards from the moment. Before 0 and past the horizon, all is open."""
+        calendars = len(self.first) - 1
+        owner = np.append(owners(self.first), np.arange(calendars))
+        opens = moment - np.minimum(np.append(self.closes, np.full(calendars, moment)), moment)
+        closes = moment - np.append(self.opens, np.full(calendars, self.horizon))
+        kept = np.flatnonzero(closes > opens)
+        kept = kept[np.lexsort((opens[kept], owner[kept]))]
+        return Hours(
+            self.calendar, cuts(np.bincount(owner[kept], minlength=calendars)), opens[kept], closes[kept], moment
+        )
 
 
 def lay_out(plant: Plant, tick: Tick, until: float) -> Hours:

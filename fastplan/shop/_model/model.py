@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from fastplan._core.frozen import Floats, Frozen, Indexes, Ticks
 from fastplan._kernels.shop.precedence import longest_paths
+from fastplan.shop._model.downtimes import Downtimes
 from fastplan.shop._model.hours import lay_out
 from fastplan.shop._model.tasks import Tasks
 from fastplan.shop._model.ticks import Tick
@@ -39,6 +40,7 @@ class Model(Frozen):
     named_machine: Indexes  # by choice: the machine that the schedule shows, also where the task takes no time on it
     due: Ticks  # by job, or NO_DUE
     past: Past | None = None
+    free_downtimes: Downtimes | None = None  # where `tasks` holds some in the places that a user's schedule has
 
     @cached_property
     def job_last(self) -> Indexes:
@@ -63,12 +65,21 @@ class Model(Frozen):
         return longest_paths(self.tasks, self.order, self.least_time, np.zeros_like(self.least_time))
 
     @cached_property
-    def is_plain(self) -> bool:
-        """Jobs are separate chains, machines never stop, and a task needs a machine either always or never."""
+    def is_classic(self) -> bool:
+        """Jobs are separate chains, only calendars stop a machine, and a task needs one either always or never."""
         plant, tasks = self.plant, self.tasks
         optional = (tasks.choice_machine[tasks.choice_first[:-1]] < 0) & (np.diff(tasks.choice_first) > 1)
-        stops = len(tasks.hours.first) > 1 or len(tasks.downtimes.row) or tasks.changeovers.time.any()
+        stops = len(tasks.downtimes.row) or tasks.changeovers.time.any()
         return not (stops or len(plant.jobs.after_job) or len(self.job) < len(self.task) or optional.any())
+
+    @property
+    def is_plain(self) -> bool:
+        return self.is_classic and self.tasks.hours.never_close
+
+    @property
+    def unheld(self) -> Tasks:
+        """The tasks with every downtime as free as the shop allows. Bounds must hold for these."""
+        return self.tasks if self.free_downtimes is None else replace(self.tasks, downtimes=self.free_downtimes)
 
     def until(self, ticks: float) -> "Model":
         """The same, with its calendars laid out that far."""

@@ -14,3 +14,15 @@ def cuts(lengths: ArrayLike) -> Indexes:
 def owners(first: Indexes) -> Indexes:
     """The run of each item."""
     return np.repeat(np.arange(len(first) - 1, dtype=np.int32), np.diff(first))
+
+
+def members(first: Indexes, runs: Indexes) -> tuple[Indexes, Indexes]:
+    """The items of these runs, with the `first` array that cuts them."""
+    lengths = first[runs + 1] - first[runs]
+    cut = cuts(lengths)
+    return cut, np.repeat(first[runs] - cut[:-1], lengths) + np.arange(cut[-1], dtype=np.int32)
+
+
+def inverted(first: Indexes, targets: Indexes) -> tuple[Indexes, Indexes]:
+    """Arcs that are listed by their source, listed by their target."""
+    return cuts(np.bincount(targets, minlength=len(first) - 1)), owners(first)[np.argsort(targets, kind="stable")]

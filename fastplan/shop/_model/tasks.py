@@ -8,7 +8,7 @@ from fastplan._core.frozen import Frozen, Indexes, Ticks
 from fastplan.shop._model.changeovers import Changeovers
 from fastplan.shop._model.downtimes import Downtimes
 from fastplan.shop._model.hours import Hours
-from fastplan.shop._model.runs import cuts, owners
+from fastplan.shop._model.runs import inverted
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,13 +37,8 @@ class Tasks(Frozen):
     def least_time(self) -> Ticks:
         return np.minimum.reduceat(self.choice_time, self.choice_first[:-1])
 
-    def priors(self) -> tuple[Indexes, Indexes]:
-        """The tasks that each waits for, in the form of `next_first` and `next_task`."""
-        first = cuts(np.bincount(self.next_task, minlength=len(self.release)))
-        return first, owners(self.next_first)[np.argsort(self.next_task, kind="stable")]
-
     def reversed(self) -> "Tasks":
-        """The tasks of a plain shop with time running backwards, free of releases."""
-        first, prior = self.priors()
+        """The tasks of a classic shop with each job running backwards, free of releases."""
+        first, prior = inverted(self.next_first, self.next_task)
         release, available = np.zeros_like(self.release), np.zeros_like(self.available)
         return replace(self, release=release, next_first=first, next_task=prior, available=available)

@@ -33,6 +33,10 @@ class Tick:
         whole, rest = np.divmod(np.multiply(ticks, self.size), parts)
         return np.asarray(whole + rest / parts) if parts > 1 else np.asarray(whole, np.float64)
 
+    def keeps(self, times: Floats) -> bool:
+        """Whether they are whole ticks."""
+        return bool((np.abs(self.units(self.count(times)) - times) < 1 / _FINEST_DECIMAL).all())
+
     def finest(self, span: float) -> "Tick":
         """Cuts the span into some 2^48 ticks, which leaves room for plans that take far longer."""
         return Tick(1, self.parts, max(int(2**48 / (max(span, 1) * self.parts)), 1))

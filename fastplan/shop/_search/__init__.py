@@ -1,1 +1,1 @@
-"""How `solve` spends its time: first plans, then pieces of search that run side by side."""
+"""How `solve` spends its time: a first plan, and then units of work that run side by side."""

@@ -1,4 +1,4 @@
-"""A plain shop, whose jobs are chains of tasks and whose machines never close: the fast path for the makespan."""
+"""A classic shop, whose jobs are chains of tasks: the fast path for the makespan."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ import numpy as np
 from fastplan._core.frozen import Indexes, Ticks
 from fastplan._kernels.shop.graph import Graph
 from fastplan._kernels.shop.tabu import TabuSearch
+from fastplan._kernels.shop.timeline import Timeline
 from fastplan.shop._model import Model
 from fastplan.shop._plan import Decisions, Found, Plan
 
@@ -24,17 +25,17 @@ class Chains:
     choice_first: Indexes
     choice_machine: Indexes
     choice_time: Ticks
+    timeline: Timeline | None  # where machines close
 
     def plan(self, order: Indexes, choice: Indexes) -> Plan:
         """The earliest times for this order and these choices."""
-        start = Graph(self, order, choice).starts()
-        return Plan(Decisions.of(order, choice), start, start + self.choice_time[choice])
+        return Plan(Decisions.of(order, choice), *Graph(self, order, choice).times())
 
     def improve(
         self, order: Indexes, choice: Indexes, moves: int, bound: float, seed: int, stopped: Callable[[], bool]
     ) -> Found:
         search = TabuSearch(self, order, choice, seed)
-        at_once = 1 + _SLICE // len(self.choice_time)
+        at_once = 1 + _SLICE // len(self.choice_time) // (4 if self.timeline else 1)
         while search.moves < moves and search.best > bound and not stopped():
             search.run(min(at_once, moves - search.moves), int(bound))
         return Found(self.plan(*search.result()), search.best, search.moves)
@@ -54,4 +55,5 @@ def chains_of(model: Model) -> Chains:
         tasks.choice_first,
         tasks.choice_machine,
         tasks.choice_time,
+        None if tasks.hours.never_close else Timeline(tasks),
     )

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from fastplan._core.frozen import Indexes
-from fastplan._kernels.shop.precedence import order_by
 from fastplan.shop._model import Model
 from fastplan.shop._plan import Decisions, Plan, sorted_by
 
@@ -76,6 +75,6 @@ def relink(model: Model, one: Plan, other: Plan, random: "np.random.Generator") 
     else:
         share = random.integers(2, size=len(model.due)).astype(float)[model.job]
     midpoint = (1 - share) * (one.start + one.end) + share * (other.start + other.end)
-    order = sorted_by(midpoint, one.order) if model.is_plain else order_by(model.tasks, midpoint)
+    order = sorted_by(midpoint, one.order)
     takes_other = random.random(len(share)) < share
     return Decisions(order, *np.where(takes_other, other.decisions[1:], one.decisions[1:]))

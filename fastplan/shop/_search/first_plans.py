@@ -1,6 +1,7 @@
-"""First plans of a plain shop. On ten thousand tasks and more, they decide the result."""
+"""First plans of a classic shop. On ten thousand tasks and more, they decide the result."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -32,11 +33,13 @@ def back_and_forth(
 
     `haste` is how strongly short tasks are preferred.
     """
-    directions = model.tasks, model.tasks.reversed()
+    directions = [model.tasks, model.tasks.reversed()]
     urgency = [model.tail.astype(float), model.head.astype(float)]
     best = None
     for turn in range(passes):
         side = turn % 2
+        if side == 1 and best is not None and chains.timeline:
+            directions[1] = replace(directions[1], hours=model.tasks.hours.mirrored(best.makespan))
         plan = run(Dispatcher(directions[side], haste * model.least_time - urgency[side]), stopped)
         if plan is None:
             break

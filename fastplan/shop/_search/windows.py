@@ -1,4 +1,4 @@
-"""Tabu search on a large plain shop, one stretch of time after another.
+"""Tabu search on a large classic shop, one stretch of time after another.
 
 A move costs time in proportion to the shop's size. A window is a small shop of its own, whose releases and deliveries
 stand for all before and after it, so a move in it is cheap and its makespan is that of the longest path through it.
@@ -12,7 +12,7 @@ import numpy as np
 from fastplan._core.frozen import Indexes, Ticks
 from fastplan._core.seeds import kernel_seed
 from fastplan._kernels.shop.graph import Graph
-from fastplan.shop._model.runs import cuts
+from fastplan.shop._model.runs import cuts, members
 from fastplan.shop._plan import Found, Plan, sorted_by
 from fastplan.shop._search.chains import Chains
 
@@ -79,11 +79,7 @@ def _window(
     job_first = cuts(lengths)
     follower = tasks[job_first[1:] - 1] + 1
     delivery = np.where(follower < chains.job_first[jobs + 1], tail[follower % len(tail)], chains.delivery[jobs])
-    counts = chains.choice_first[tasks + 1] - chains.choice_first[tasks]
-    choice_first = cuts(counts)
-    choices = np.repeat(chains.choice_first[tasks] - choice_first[:-1], counts) + np.arange(
-        choice_first[-1], dtype=np.int32
-    )
+    choice_first, choices = members(chains.choice_first, tasks)
     window = Chains(
         job_first,
         job_free[jobs],
@@ -93,5 +89,6 @@ def _window(
         choice_first,
         chains.choice_machine[choices],
         chains.choice_time[choices],
+        chains.timeline,
     )
     return window, jobs, choices

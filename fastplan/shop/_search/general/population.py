@@ -1,0 +1,118 @@
+"""A small shop as a whole: short runs of annealing, each from a cross of two plans in a varied population.
+
+In each era a new population is founded, and is let grow more and more alike. Eras lengthen, so that the search suits
+any budget.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import count
+
+import numpy as np
+
+from fastplan._core.seeds import kernel_seed, stream
+from fastplan._kernels.shop.precedence import order_by
+from fastplan._kernels.shop.timeline import Timeline
+from fastplan.shop._plan import Decisions, Found, Plan
+from fastplan.shop._search.general.window import Annealed, Window
+from fastplan.shop._search.state import Search
+
+_MEMBERS, _DISPATCHED = 12, 5  # of which so many start as dispatched, and the rest with their jobs shuffled
+_FIRST_ERA, _GROWTH = 2000, 1.5  # moves for each task
+_SPACING = 0.35  # as an era begins, of the distance between its founders
+_CHAMPION_JOINS = 0.6  # of an era: any sooner, and all would soon be like it
+_HEAT = 1.0
+_STREAM = 1
+
+
+def evolve(search: Search, timeline: Timeline, dispatched: list[Plan]) -> None:
+    breeder = _Breeder(search, Window.whole(search.goals, timeline), [search.best, *dispatched[:_DISPATCHED]])
+    size, champion = len(search.best.order), None
+    moves = 500 + 5 * size // 2
+    for era in count():
+        if search.is_over or not search.moves_left:
+            return
+        population, runs, guest = _Population(size), max(int(_FIRST_ERA * size * _GROWTH**era / moves), 2), champion
+        for number, found in enumerate(search.results(breeder.units(population, era, runs, moves), ahead=4)):
+            search.moves += found.moves
+            if found.nodes["state"]["end"].max() > search.goals.horizon:
+                continue
+            population.offer(found, _SPACING * max(1 - 1.1 * number / runs, 0))
+            if guest is not None and number > _CHAMPION_JOINS * runs:
+                population.offer(guest, 0)
+                guest = None
+            if champion is None or found.cost < champion.cost:
+                champion = found
+            if found.cost < search.cost:
+                search.take(breeder.as_plan(found))
+
+
+class _Population:
+    """Of two members that are too near each other the worse must go, and otherwise the worst of all."""
+
+    def __init__(self, size: int) -> None:
+        self.members: list[Annealed] = []
+        self._keys = np.zeros((_MEMBERS + 1, size))
+        self._distance = np.full((_MEMBERS + 1, _MEMBERS + 1), np.inf)
+        self._unrelated = 0.0
+
+    def offer(self, new: Annealed, spacing: float) -> None:
+        """`spacing` is what is too near, as a share of the mean distance between the founders."""
+        members, distance, last = self.members, self._distance, len(self.members)
+        members.append(new)
+        self._keys[last] = new.nodes["key"]
+        distance[last, :last] = distance[:last, last] = np.abs(self._keys[:last] - self._keys[last]).mean(axis=1)
+        if last < _MEMBERS:
+            self._unrelated += distance[last, :last].sum() / (_MEMBERS * (_MEMBERS - 1) / 2)
+            return
+        nearest = divmod(int(distance.argmin()), len(distance))
+        rivals = nearest if distance[nearest] <= spacing * self._unrelated else range(last + 1)
+        loser = max(rivals, key=lambda member: members[member].cost)
+        members[loser], self._keys[loser] = new, self._keys[last]
+        distance[loser] = distance[:, loser] = distance[last].copy()
+        distance[loser, loser] = np.inf
+        members.pop()
+
+
+class _Breeder:
+    def __init__(self, search: Search, window: Window, founders: list[Plan]) -> None:
+        self._search, self._window, self._founders = search, window, founders
+        self._job, self._place = search.goals.model.job[window.task], np.argsort(window.task).astype(np.int32)
+
+    def units(self, population: _Population, era: int, runs: int, length: int) -> Iterator[Callable[[], Annealed]]:
+        search, members = self._search, population.members
+        for number in range(runs):
+            if not (moves := search.grant(length)):
+                return
+            random = stream(search.options.seed, _STREAM, era, number)
+            if number >= _MEMBERS and len(members) >= 2:
+                one, other = random.permutation(len(members))[:2]
+                start = partial(self._cross, members[one], members[other], random)
+            else:
+                founder = self._founders[number % len(self._founders)]
+                start = partial(self._shuffled, founder, 0.3 * (era > 0 or number >= len(self._founders)), random)
+            yield partial(self._run, start, moves, kernel_seed(random), search.bound)
+
+    def as_plan(self, found: Annealed) -> Found:
+        goals, nodes = self._search.goals, found.nodes
+        order = self._window.task[np.argsort(nodes["key"], kind="stable")]
+        plan = Plan.of(goals.model.tasks, Decisions(order, nodes["choice"][self._place], nodes["lets"][self._place]))
+        return Found(plan, goals.cost(plan.end))
+
+    def _run(self, start: Callable[[], Decisions], moves: int, seed: int, bound: float) -> Annealed:
+        return self._window.anneal(start(), True, moves, _HEAT, seed, bound, self._search.stopped)
+
+    def _shuffled(self, plan: Plan, spread: float, random: "np.random.Generator") -> Decisions:
+        """Each job is shifted as a whole, by about this share of the makespan."""
+        task = self._window.task
+        shift = random.normal(size=len(self._search.goals.due)) * spread * plan.makespan
+        order = order_by(self._window, (plan.start + plan.end)[task] / 2 + shift[self._job])
+        return Decisions(order, plan.choice[task], plan.decisions.lets[task])
+
+    def _cross(self, one: Annealed, other: Annealed, random: "np.random.Generator") -> Decisions:
+        """Either each job comes from one parent, or every task lies between its two places."""
+        by_job = random.integers(2, size=len(self._search.goals.due))[self._job].astype(float)
+        share = by_job if random.random() < 0.5 else np.full(len(by_job), random.uniform(0.3, 0.7))
+        key, is_ones = share * one.nodes["key"] + (1 - share) * other.nodes["key"], random.random(len(share)) < share
+        choice, lets = (np.where(is_ones, one.nodes[name], other.nodes[name]) for name in ("choice", "lets"))
+        return Decisions(order_by(self._window, key), choice, lets)

@@ -1,0 +1,65 @@
+"""Round after round over the best plan, with the width of window that has lately paid best."""
+
+from collections.abc import Iterable
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+
+from fastplan._core.seeds import stream
+from fastplan._kernels.shop.timeline import Timeline
+from fastplan.shop._search.general.round import Round
+from fastplan.shop._search.state import Search
+
+_LEAST_DEPTH, _WIDEST = 5, 5000  # of a window: tasks on each machine, and in all. Wider ones hardly ever paid.
+_PART, _MOST_PARTS = 12_000, 16  # tasks. No window crosses from one part into the next, so there are few.
+_STREAM = 2
+
+
+def sweep(search: Search, timeline: Timeline, numbers: Iterable[int]) -> None:
+    goals, seed, size = search.goals, search.options.seed, len(search.best.order)
+    machines = max(len(np.unique(goals.model.tasks.choice_machine[search.best.choice])), 8)
+    parts, widths = min(max(size // _PART // 2 * 2, 2), _MOST_PARTS), _Widths(_LEAST_DEPTH * machines, size // 2)
+    for number in numbers:
+        if search.is_over or not search.moves_left:
+            return
+        random, cost = stream(seed, _STREAM, number), search.cost
+        width = widths.draw(number, random)
+        # Rounds lengthen, so that the search suits any budget. A move in a wide window takes longer, so it gets fewer.
+        moves = search.grant(int(size * max((3 + min(number, 500) / 3) * (widths.least / width) ** 0.85, 1)))
+        this = Round(goals, timeline, search.best, random.uniform(0.8, 1.2, parts), seam=2 * machines)
+        units = [
+            partial(
+                this.sweep,
+                part,
+                int(width * random.uniform(0.8, 1.25)),
+                moves * high // size - moves * low // size,
+                stream(seed, _STREAM, number, part),
+                search.stopped,
+            )
+            for part, (low, high) in enumerate(pairwise(this.edges))
+        ]
+        swept = list(search.results(units, parts))
+        search.take(this.merged(swept))
+        widths.note(width, (cost - search.cost) / (1 + sum(each.placed + 10 * each.moves for each in swept)))
+
+
+class _Widths:
+    """Narrow windows are quick, and wide ones can move whole jobs. They join one by one, and are drawn by merit."""
+
+    def __init__(self, least: int, most: int) -> None:
+        self.least = min(least, most, _WIDEST)
+        self._all = [width for power in range(8) if (width := self.least << power) <= min(most, _WIDEST)]
+        self._merit: dict[int, float] = {}
+
+    def draw(self, number: int, random: "np.random.Generator") -> int:
+        if len(self._merit) < min(len(self._all), 1 + number // 3):
+            return self._all[len(self._merit)]
+        merit = np.array(list(self._merit.values()))
+        chance = merit + 0.15 * merit.mean() if merit.any() else np.ones(len(merit))
+        return self._all[random.choice(len(merit), p=chance / chance.sum())]
+
+    def note(self, width: int, gain: float) -> None:
+        """`gain` is for a unit of work. Old gains fade, for all of them shrink as the plan improves."""
+        self._merit = {each: 0.9 * merit for each, merit in self._merit.items()}
+        self._merit[width] = 0.6 * self._merit.get(width, gain) + 0.4 * gain
