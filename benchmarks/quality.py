@@ -36,7 +36,7 @@ SEARCHES: dict[str, tuple[Callable[[int], float], float]] = {
         0.05,
     ),
     "factory": (lambda seed: _solved(factory(30, 6, 3, seed), 30_000), 0.05),
-    "two calendars": (lambda seed: _solved(on_shifts(job_shop(20, 15, seed=seed), differ=True), 50_000), 0.005),
+    "two calendars": (lambda seed: _solved(on_shifts(job_shop(20, 15, seed=seed), earlier=60), 50_000), 0.005),
     "works": (lambda seed: _solved(works(300, 9, 0.9, seed), 100_000), 0.05),
     "works, dispatched": (lambda seed: _solved(works(1000, 20, 0.9, seed), 30_000), 0.05),
     "tardiness, objective ÷ bound": (_over_the_bound, 0.05),

@@ -13,7 +13,7 @@ from benchmarks.network import cycles, timing
 from benchmarks.production import cases as production_cases
 from benchmarks.production import loading
 from benchmarks.shop import cases as shop_cases
-from benchmarks.shop import factories, quality, scale
+from benchmarks.shop import factories, quality, real_shops, scale
 from benchmarks.stats import cases as stats_cases
 
 _SUITES = (
@@ -35,7 +35,10 @@ MODULES = list(dict.fromkeys(name.partition(".")[0] for name in CASES))
 # A study measures whole calls, and gives the rows of a table.
 STUDIES = {
     "shop-quality": quality.gaps,
-    "shop-tardiness": factories.tardiness,
+    "shop-tardiness": real_shops.tardiness,
+    "shop-shifts": real_shops.shifts,
+    "shop-works": real_shops.whole_works,
+    "shop-objectives": real_shops.objectives,
     "shop-factories": factories.against_dispatch,
     "shop-factories-peer": factories.against_cp_sat,
     "shop-years": factories.years,

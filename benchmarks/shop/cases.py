@@ -273,7 +273,7 @@ CASES = [
     _case(
         "tabu, calendars",
         "2,000 moves on 30 jobs × 20 machines, on two calendars",
-        lambda full: to_search(on_shifts(job_shop(30, 20), differ=True), 2000 if full else 200),
+        lambda full: to_search(on_shifts(job_shop(30, 20), earlier=60), 2000 if full else 200),
         searched,
         tabu,
         plain_tabu,

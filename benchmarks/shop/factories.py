@@ -1,12 +1,11 @@
-"""Due dates, and made-up factories with every feature."""
+"""Made-up factories with every feature."""
 
 import time
 from collections.abc import Iterator
 from typing import Any
 
-from benchmarks.shop.made_up import factory, factory_tables, with_due_dates, year
+from benchmarks.shop.made_up import factory, factory_tables, year
 from benchmarks.shop.peer import cp_sat
-from benchmarks.shop.public import instances
 from benchmarks.shop.quality import WORKERS
 from benchmarks.tables import Row, duration, in_fresh_process, peak_memory
 from fastplan import shop
@@ -14,23 +13,14 @@ from fastplan import shop
 _SIZES = [(30, 6, 3), (30, 10, 3), (40, 8, 5), (40, 14, 4), (50, 10, 7), (60, 16, 6)]  # jobs, groups, days
 
 
-def _solved(problem: shop.Shop, seconds: float, objective: str | None = None) -> float:
-    schedule = shop.solve(problem, objective=objective, time_limit=seconds, rng=1, workers=WORKERS)
+def _solved(problem: shop.Shop, seconds: float) -> float:
+    schedule = shop.solve(problem, time_limit=seconds, rng=1, workers=WORKERS)
     assert shop.check(problem, schedule) == []
     return schedule.objective
 
 
 def _shown(objective: float | None) -> str:
     return "no schedule" if objective is None else f"{objective:,.0f}"
-
-
-def tardiness() -> Iterator[Row]:
-    for name in "la21", "ta11", "ta31":
-        problem, row = with_due_dates(shop.read(instances()[name].path)), {"instance": name}
-        for seconds in 2, 10:
-            row[f"{seconds} s"] = _shown(_solved(problem, seconds, "tardiness"))
-            row[f"CP-SAT, {seconds} s"] = _shown(cp_sat(problem, seconds, WORKERS, makespan=0, tardiness=1))
-        yield row
 
 
 def against_dispatch() -> Iterator[Row]:

@@ -33,13 +33,12 @@ def with_due_dates(plain: Shop) -> Shop:
     return Shop._from_plant(replace(plant, jobs=jobs))
 
 
-def on_shifts(plain: Shop, differ: bool = False, unit: str = "minutes") -> Shop:
-    """The machines work from 6 to 22 on weekdays. With `differ`, every third starts at 5."""
+def on_shifts(plain: Shop, earlier: int = 0, unit: str = "minutes") -> Shop:
+    """The machines work from 6 to 22 on weekdays. Every third starts so many minutes `earlier`."""
     plant = plain._plant
-    calendars = tuple(
-        Calendar(name, (((hour * 3600, 22 * 3600),),) * 5 + ((),) * 2, {}) for name, hour in (("two", 6), ("long", 5))
-    )
-    calendar = (np.arange(len(plant.machines.names)) % 3 == 2).astype(np.int32) * differ
+    shifts = {"two": (6 * 3600, 22 * 3600), "longer": (6 * 3600 - 60 * earlier, 22 * 3600)}
+    calendars = tuple(Calendar(name, ((shift,),) * 5 + ((),) * 2, {}) for name, shift in shifts.items())
+    calendar = (np.arange(len(plant.machines.names)) % 3 == 2).astype(np.int32) * (earlier > 0)
     machines = replace(plant.machines, calendar=calendar)
     return Shop._from_plant(replace(plant, machines=machines, calendars=calendars, clock=Clock(unit=unit)))
 

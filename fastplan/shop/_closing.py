@@ -55,7 +55,7 @@ def closed_for_good(model: Model) -> NDArray[np.bool_]:
 def _clashes(model: Model) -> Iterator[str]:
     """A task that can't fit even if it is alone, or machines with fewer hours than the work that only they can do."""
     tasks, horizon, is_closed = model.tasks, model.tasks.hours.horizon, closed_for_good(model)
-    timeline, first = Timeline(model.unheld), tasks.choice_first[:-1]
+    timeline, first = Timeline(model.unheld.tasks), tasks.choice_first[:-1]
     ready, end = timeline.earliest_ends(tasks, model.order)
     confined = np.logical_and.reduceat(is_closed[tasks.choice_machine], first)
     for task in model.order[(confined & (end > horizon))[model.order]]:

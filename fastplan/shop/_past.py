@@ -162,15 +162,8 @@ def _changeovers_from_now(
     tasks, timeline = model.tasks, Timeline(model.tasks)
     table, stops = tasks.changeovers, tasks.downtimes
     first_row, size, times, stated = table.first_row.copy(), len(table.time), [table.time], [table.time]
-    stop_start = stops.earliest
-    if len(downtime_start) == len(stops.wanted):
-        stop_start = np.clip(
-            model.tick.count(
-                np.nan_to_num(downtime_start).clip(0, model.tick.units(stops.latest.max(initial=0)))[stops.row]
-            ),
-            stops.earliest,
-            stops.latest,
-        )
+    planned = np.nan_to_num(downtime_start) if len(downtime_start) == len(stops.wanted) else stops.wanted
+    stop_start = model.tick.count(np.clip(planned[stops.row], *model.tick.units([stops.earliest, stops.latest])))
     for number in np.flatnonzero(table.first_row).tolist():
         queue = np.flatnonzero(machine == number)
         queue = queue[np.argsort(start[queue])]

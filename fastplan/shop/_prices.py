@@ -23,10 +23,10 @@ _ROUNDING = 1e-11  # of the sums of floats
 
 def priced_bound(goals: Goals, plan: Plan, budget: float, stopped: Callable[[], bool]) -> float:
     """On the cost. The plan only sets the scale of time and prices."""
-    tasks, sums = goals.model.unheld, goals.factors._replace(makespan=0, max_lateness=0)
+    goals = replace(goals, model=goals.model.unheld)
+    tasks, sums = goals.model.tasks, goals.factors._replace(makespan=0, max_lateness=0)
     if not any(sums) or len(tasks.choice_time) + LEAST_PERIODS * len(tasks.available) > _MOST_ROWS:
         return -np.inf
-    goals = replace(goals, model=replace(goals.model, tasks=tasks))
     relaxation = relax(goals, max(plan.makespan, 1))
     jobs, capacity, fall = PricedJobs(relaxation), relaxation.capacity, relaxation.prices_fall
     ceiling = sums.total(plan.end[goals.job_last], goals.due, goals.weight, goals.grace)

@@ -29,15 +29,20 @@ def solve(
 
     `objective` is one of `OBJECTIVES`, or a dict of weights over them. The default is makespan plus tardiness.
 
-    The run ends at `time_limit` (seconds, for the whole call) or after `iterations` (moves, summed over the workers),
-    whichever comes first; after 10 s if neither is given; and at once when the lower bound is met. The first schedule
-    is always completed. The same `rng` and `iterations` give the same schedule for any `workers`.
+    The run ends at `time_limit` (seconds, for the whole call), after `iterations` (moves, summed over the workers) or
+    after `patience` (seconds without a better schedule), whichever comes first; after 10 s if none is given; and at
+    once when the lower bound is met. The first schedule is always completed. The same `rng` and `iterations` give the
+    same schedule for any `workers`.
 
     The search starts from `initial`, if given, and never returns anything worse. `progress` is called on the calling
     thread, about twenty times a second, with the best schedule so far. It stops the run by returning True.
 
-    A plain shop's makespan is sought by tabu search on the critical path, restarted by path relinking (Peng, Lü and
-    Cheng 2015). All else is by annealed local exchanges, after Shubkina, Mironosetsky and Korobkova (1965).
+    A classic shop's makespan is sought by tabu search on the critical path, restarted by path relinking (Peng, Lü and
+    Cheng 2015). All else is dispatched by a rule that tunes itself, and then annealed by local exchanges, after
+    Shubkina, Mironosetsky and Korobkova (1965).
+
+    Raises `InfeasibleError` if the work does not fit into calendars that end. Its `proven` is False if the search only
+    found no schedule.
 
     >>> solve(Shop.from_arrays([[0, 1, 2]] * 3, [[7, 3, 2], [4, 8, 3], [3, 4, 5]]), iterations=1000).makespan
     20.0

@@ -53,11 +53,8 @@ def _changeovers_and_downtimes(model: Model, plan: Plan) -> tuple[Floats, Floats
     if model.is_plain:
         return np.zeros(len(plan.end)), placed
     *_, row, room = Replay(model.tasks, *plan.decisions).times()
-    movable = downtimes.earliest < downtimes.latest
-    if model.free_downtimes is not None:  # one that is held may be away from its stated start too
-        movable = np.isin(
-            downtimes.row, model.free_downtimes.row[model.free_downtimes.earliest < model.free_downtimes.latest]
-        )
+    free = model.unheld.tasks.downtimes
+    movable = np.isin(downtimes.row, free.row[free.earliest < free.latest])
     low, high = units(np.clip(room[movable], downtimes.earliest[movable, None], downtimes.latest[movable, None])).T
     placed[downtimes.row[movable]] = np.clip(placed[downtimes.row[movable]], low, high)
     return units(changeovers.stated[np.where(row, row + changeovers.column[plan.choice], 0)]), placed

@@ -104,7 +104,7 @@ def test_dispatch(shop, rule):
 
 
 @given(
-    shops | routes(times=WHOLE).map(shop_of).map(partial(on_shifts, differ=True, unit="hours")), st.integers(0, 2**63)
+    shops | routes(times=WHOLE).map(shop_of).map(partial(on_shifts, earlier=60, unit="hours")), st.integers(0, 2**63)
 )
 def test_tabu(shop, seed):
     arguments = cases.to_search(shop, 60, seed)

@@ -60,3 +60,14 @@ def test_many_jobs_that_fit_only_if_their_families_are_gathered():
     jobs = (job(f"J{k}", ("M", 0.04, {"family": "wxyz"[k % 4]})) for k in range(400))
     problem = factory(*jobs, changeovers=[change("M", *pair, 1) for pair in permutations("wxyz", 2)], **DAY)
     assert shop.check(problem, shop.solve(problem, iterations=50_000, rng=0)) == []
+
+
+@pytest.mark.parametrize("objective", ["makespan", "flow_time"])
+def test_a_job_shop_whose_calendar_has_no_minute_to_spare(objective):
+    draw = random.Random(0)
+    jobs = [job(f"J{k}", *((name, draw.randint(1, 99)) for name in draw.sample("MNOPQRST", 8))) for k in range(8)]
+    least = int(shop.solve(factory(*jobs), iterations=50_000, rng=0).makespan)
+    hours = [("2026-03-02", "00:00", f"{least // 60}:{least % 60:02}")]
+    problem = factory(*jobs, hours=hours, settings={"start": "2026-03-02", "unit": "minutes"})
+    schedule = shop.solve(problem, objective=objective, iterations=50_000, rng=1)
+    assert (shop.check(problem, schedule), schedule.makespan) == ([], least)

@@ -108,7 +108,7 @@ def test_shifts_that_all_machines_share_cost_the_search_nothing():
 
 @pytest.mark.parametrize("size", [(12, 10), (55, 55)], ids=["pool", "windows"])
 def test_machines_with_longer_shifts_never_hurt(size):
-    same, longer = (on_shifts(job_shop(*size), differ) for differ in (False, True))
+    same, longer = (on_shifts(job_shop(*size), earlier) for earlier in (0, 60))
     schedule = shop.solve(longer, iterations=30_000, rng=1)
     assert shop.check(longer, schedule) == []
     assert schedule.makespan <= shop.solve(same, iterations=30_000, rng=1).makespan

@@ -77,9 +77,11 @@ class Model(Frozen):
         return self.is_classic and self.tasks.hours.never_close
 
     @property
-    def unheld(self) -> Tasks:
-        """The tasks with every downtime as free as the shop allows. Bounds must hold for these."""
-        return self.tasks if self.free_downtimes is None else replace(self.tasks, downtimes=self.free_downtimes)
+    def unheld(self) -> "Model":
+        """With every downtime as free as the shop allows. Bounds must hold for this one."""
+        if self.free_downtimes is None:
+            return self
+        return replace(self, tasks=replace(self.tasks, downtimes=self.free_downtimes), free_downtimes=None)
 
     def until(self, ticks: float) -> "Model":
         """The same, with its calendars laid out that far."""

@@ -21,7 +21,7 @@ _MEMBERS, _DISPATCHED = 12, 5  # of which so many start as dispatched, and the r
 _FIRST_ERA, _GROWTH = 2000, 1.5  # moves for each task
 _SPACING = 0.35  # as an era begins, of the distance between its founders
 _CHAMPION_JOINS = 0.6  # of an era: any sooner, and all would soon be like it
-_HEAT = 1.0
+_HEAT = 0.7
 _STREAM = 1
 
 
