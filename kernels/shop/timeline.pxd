@@ -41,6 +41,12 @@ cdef struct State:
     index_t downtime  # the first that is still to come
 
 
+cdef struct Start:
+    # Small enough for registers, which a State is not.
+    tick_t worked
+    index_t downtime
+
+
 cdef inline tick_t downtime_start(Downtime* down, tick_t free) noexcept nogil:
     """Of one that goes next on a machine that is free from that moment."""
     return earlier(later(down.earliest, free), down.latest)
@@ -57,6 +63,9 @@ cdef class Timeline:
     cdef const tick_t[::1] changeovers
 
     cdef Buckets fill(self, index_t first, index_t end, index_t bucket, bint by_work) noexcept nogil
+    cdef Start pass_downtimes(
+        self, index_t machine, Start start, tick_t end, tick_t free, tick_t change, tick_t time, index_t lets
+    ) noexcept nogil
     cdef tick_t end_alone(self, index_t machine, tick_t ready, tick_t time) noexcept nogil
 
     cdef inline index_t near(self, Buckets buckets, tick_t value) noexcept nogil:
@@ -110,31 +119,16 @@ cdef class Timeline:
         No downtime touches the work, but the changeover may be done on both sides of one. A downtime goes first if it
         must, if that delays nothing, or if it is among the first `lets`. It then starts as early as it may.
         """
-        cdef tick_t free = state.worked, changed = free + change, stops, resumes, delayed, over
-        cdef tick_t low = free, high = free  # the last run of working time that is down, which must not count twice
-        cdef Downtime* down
-        state.worked = later(changed, self.worked_by(machine, ready)) if ready > state.end else changed
-        while state.downtime < self.machine[machine].downtime_end:
-            down = &self.downtime[state.downtime]
-            if state.worked + time <= down.earliest_worked:
-                break
-            stops = downtime_start(down, state.end)
-            resumes = later(self.worked_by(machine, stops + down.duration), free)
-            stops = later(self.worked_by(machine, stops), free)
-            delayed = changed + resumes - stops - later(earlier(resumes, high) - later(stops, low), 0)
-            delayed = earlier(delayed, later(resumes, high) + change)
-            over = later(resumes, delayed)
-            if over > state.worked:
-                if lets <= 0 and state.worked + time <= down.latest_worked:
-                    break
-                state.worked = over
-            if stops > high:
-                low = stops
-            elif resumes >= low:
-                low = earlier(low, stops)
-            changed, high = delayed, later(high, resumes)
-            state.downtime += 1
-            lets -= 1
+        cdef tick_t free = state.worked
+        cdef Start start
+        state.worked += change
+        if ready > state.end:
+            state.worked = later(state.worked, self.worked_by(machine, ready))
+        if state.downtime < self.machine[machine].downtime_end:
+            if state.worked + time > self.downtime[state.downtime].earliest_worked:
+                start = Start(state.worked, state.downtime)
+                start = self.pass_downtimes(machine, start, state.end, free, change, time, lets)
+                state.worked, state.downtime = start.worked, start.downtime
         return state
 
     cdef inline State after(

@@ -4,7 +4,7 @@ import numpy as np
 
 cimport cython
 
-from fastplan._kernels.common cimport NEVER, index_t, later, tick_t
+from fastplan._kernels.common cimport NEVER, earlier, index_t, later, tick_t
 
 STATE = np.dtype([("end", "i8"), ("worked", "i8"), ("row", "i4"), ("downtime", "i4")])
 
@@ -70,6 +70,36 @@ cdef class Timeline:
                 at += 1
             self.bucket[bucket + number] = at
         return Buckets(bucket, span >> shift, shift)
+
+    cdef Start pass_downtimes(
+        self, index_t machine, Start start, tick_t end, tick_t free, tick_t change, tick_t time, index_t lets
+    ) noexcept nogil:
+        """The rare part of `begin`. The machine's last task ends at `end`, which is `free` in working time."""
+        cdef tick_t changed = free + change, stops, resumes, delayed, over
+        cdef tick_t low = free, high = free  # the last run of working time that is down, which must not count twice
+        cdef Downtime* down
+        while start.downtime < self.machine[machine].downtime_end:
+            down = &self.downtime[start.downtime]
+            if start.worked + time <= down.earliest_worked:
+                break
+            stops = downtime_start(down, end)
+            resumes = later(self.worked_by(machine, stops + down.duration), free)
+            stops = later(self.worked_by(machine, stops), free)
+            delayed = changed + resumes - stops - later(earlier(resumes, high) - later(stops, low), 0)
+            delayed = earlier(delayed, later(resumes, high) + change)
+            over = later(resumes, delayed)
+            if over > start.worked:
+                if lets <= 0 and start.worked + time <= down.latest_worked:
+                    break
+                start.worked = over
+            if stops > high:
+                low = stops
+            elif resumes >= low:
+                low = earlier(low, stops)
+            changed, high = delayed, later(high, resumes)
+            start.downtime += 1
+            lets -= 1
+        return start
 
     def states(self):
         """A copy of each machine's state before its first task."""
