@@ -1,8 +1,7 @@
 """Round after round over the best plan, with the width of window that has lately paid best."""
 
-from collections.abc import Iterable
 from functools import partial
-from itertools import pairwise
+from itertools import count, pairwise
 
 import numpy as np
 
@@ -13,17 +12,21 @@ from fastplan.shop._search.state import Search
 
 _LEAST_DEPTH, _WIDEST = 5, 5000  # of a window: tasks on each machine, and in all. Wider ones hardly ever paid.
 _PART, _MOST_PARTS = 12_000, 16  # tasks. No window crosses from one part into the next, so there are few.
+_STALL, _LEAST_GAIN = 20, 0.002  # rounds, and a share of the cost
 _STREAM = 2
 
 
-def sweep(search: Search, timeline: Timeline, numbers: Iterable[int]) -> None:
+def sweep(search: Search, timeline: Timeline, until_stalled: bool) -> None:
     goals, seed, size = search.goals, search.options.seed, len(search.best.order)
     machines = max(len(np.unique(goals.model.tasks.choice_machine[search.best.choice])), 8)
     parts, widths = min(max(size // _PART // 2 * 2, 2), _MOST_PARTS), _Widths(_LEAST_DEPTH * machines, size // 2)
-    for number in numbers:
-        if search.is_over or not search.moves_left:
+    costs = []
+    for number in count():
+        costs.append(search.cost)
+        is_stalled = number >= _STALL and costs[-1 - _STALL] - search.cost <= _LEAST_GAIN * abs(search.cost)
+        if search.is_over or not search.moves_left or (until_stalled and is_stalled):
             return
-        random, cost = stream(seed, _STREAM, number), search.cost
+        random = stream(seed, _STREAM, number)
         width = widths.draw(number, random)
         # Rounds lengthen, so that the search suits any budget. A move in a wide window takes longer, so it gets fewer.
         moves = search.grant(int(size * max((3 + min(number, 500) / 3) * (widths.least / width) ** 0.85, 1)))
@@ -41,7 +44,7 @@ def sweep(search: Search, timeline: Timeline, numbers: Iterable[int]) -> None:
         ]
         swept = list(search.results(units, parts))
         search.take(this.merged(swept))
-        widths.note(width, (cost - search.cost) / (1 + sum(each.placed + 10 * each.moves for each in swept)))
+        widths.note(width, (costs[-1] - search.cost) / (1 + sum(each.placed + 10 * each.moves for each in swept)))
 
 
 class _Widths:
