@@ -7,7 +7,8 @@ import click
 
 from benchmarks import quality, results, tables
 from benchmarks.ratios import measured, ratios
-from benchmarks.registry import MODULES, STUDIES
+from benchmarks.registry import MODULES
+from benchmarks.studies import STUDIES
 
 TABLES = {f"{module}-kernels": partial(ratios, module) for module in MODULES} | STUDIES
 

@@ -13,6 +13,7 @@ from functools import cache
 from typing import Any
 
 from benchmarks.calls import LONG, small_calls
+from benchmarks.registry import CASES
 from benchmarks.tables import Row, duration
 
 _TIMED = "import time; began = time.perf_counter(); import {}; print(time.perf_counter() - began)"
@@ -88,8 +89,6 @@ def growth(call: Callable[[], Any], count: int) -> int:
 
 
 def memory(count: int = 10_000) -> Iterator[Row]:
-    from benchmarks.registry import CASES
-
     for name, make in small_calls(CASES).items():
         call = make()
         growth(call, count // 100)  # fills the caches

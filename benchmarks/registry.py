@@ -1,19 +1,13 @@
-"""Every kernel and every study. The agreement tests, the timed suite and docs/performance.md all come from here."""
+"""Every kernel. The agreement tests, the timed suite and their tables in docs/performance.md all come from here."""
 
-from benchmarks import batches, embedding
-from benchmarks.allocation import fleet, processes
+from benchmarks.allocation import fleet
 from benchmarks.codec import cases as codec_cases
-from benchmarks.codec import sizes
 from benchmarks.dp import exact, grid
 from benchmarks.furnace import cases as furnace_cases
-from benchmarks.furnace import studies as furnace_studies
 from benchmarks.linalg import cases as linalg_cases
-from benchmarks.linalg import krylov
 from benchmarks.network import cycles, timing
 from benchmarks.production import cases as production_cases
-from benchmarks.production import loading
 from benchmarks.shop import cases as shop_cases
-from benchmarks.shop import factories, quality, real_shops, scale
 from benchmarks.stats import cases as stats_cases
 
 _SUITES = (
@@ -31,32 +25,3 @@ _SUITES = (
 )
 CASES = {case.name: case for suite in _SUITES for case in suite.CASES}
 MODULES = list(dict.fromkeys(name.partition(".")[0] for name in CASES))
-
-# A study measures whole calls, and gives the rows of a table.
-STUDIES = {
-    "shop-quality": quality.gaps,
-    "shop-tardiness": real_shops.tardiness,
-    "shop-shifts": real_shops.shifts,
-    "shop-works": real_shops.whole_works,
-    "shop-objectives": real_shops.objectives,
-    "shop-factories": factories.against_dispatch,
-    "shop-factories-peer": factories.against_cp_sat,
-    "shop-years": factories.years,
-    "shop-scale": scale.growth,
-    "shop-units": scale.units,
-    "dp-compiling": grid.compiling,
-    "linalg-krylov": krylov.one_entry,
-    "codec-keys": sizes.keys,
-    "codec-shapes": sizes.shapes,
-    "furnace-threads": furnace_studies.threads,
-    "furnace-methods": furnace_studies.against_sampling,
-    "furnace-peer": furnace_studies.against_cp_sat,
-    "production-growth": production_cases.growth,
-    "production-loading": loading.against_highs,
-    "allocation-overhead": processes.overhead,
-    "allocation-methods": processes.methods,
-    "allocation-fleet": fleet.gaps,
-    "batch-cores": batches.cores,
-    "batch-memory": batches.memory,
-    "embedding-import": embedding.importing,
-}

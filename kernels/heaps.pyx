@@ -5,10 +5,16 @@ import numpy as np
 cimport cython
 
 
+cdef Entry _entry
+_ENTRY = np.asarray(<Entry[:1]>&_entry).dtype
+
+
 @cython.final
 cdef class Heaps:
+    """In each heap, no entry precedes its parent."""
+
     def __init__(self, capacities):
         ends = np.cumsum(capacities, dtype=np.int64)
         self.first = ends - capacities
         self.size = np.zeros(len(ends), np.int32)
-        self.entries = np.empty(ends[len(ends) - 1], [("key", np.int64), ("item", np.int64)])
+        self.entries = np.empty(ends[len(ends) - 1], _ENTRY)

@@ -18,7 +18,7 @@ AWKWARD_NAMES = [
 
 def schedule_of(shop, entries, **more):
     """From rows of (machine, changeover, start, end), one for each of the shop's operations."""
-    operations = shop._plant.operations
+    operations = shop._data.operations
     machines, changeover, start, end = zip(*entries, strict=True)
     fields = {
         "job": operations.job,
@@ -36,7 +36,7 @@ def schedule_of(shop, entries, **more):
         "iterations": 0,
         "job_names": shop.job_names,
         "machine_names": shop.machine_names,
-        "downtime_start": shop._plant.downtimes.start,
+        "downtime_start": shop._data.downtimes.start,
     }
     return Schedule(**fields | more)
 

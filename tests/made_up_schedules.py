@@ -12,7 +12,7 @@ from tests.minute_by_minute import Factory
 
 def schedule_of(problem, entries, **fields):
     """From {(job, step): (machine or None, changeover, start, end)}, which may leave operations out."""
-    operations = problem._plant.operations
+    operations = problem._data.operations
     keys = [(problem.job_names[job], step) for job, step in zip(operations.job, operations.step, strict=True)]
     kept = [at for at, key in enumerate(keys) if key in entries]
     machines, *times = zip(*(entries[keys[at]] for at in kept), strict=True)
@@ -21,7 +21,7 @@ def schedule_of(problem, entries, **fields):
     places = operations.job[kept], operations.position[kept], machine, operations.step[kept]
     figures = end.max(), end.max(), 0, "feasible", None, 0
     names = problem.job_names, problem.machine_names
-    schedule = Schedule(*places, changeover, start, end, *figures, *names, np.empty(0), _clock=problem._plant.clock)
+    schedule = Schedule(*places, changeover, start, end, *figures, *names, np.empty(0), _clock=problem._data.clock)
     return replace(schedule, **fields)
 
 

@@ -10,7 +10,7 @@ BAY = Path(__file__).parents[1] / "examples" / "machining_bay"
 
 def contents(value):
     """All that a shop states, as plain values that compare exactly."""
-    value = getattr(value, "_plant", value)
+    value = getattr(value, "_data", value)
     if is_dataclass(value):
         return {each.name: contents(getattr(value, each.name)) for each in fields(value) if each.name != "source"}
     return value.tolist() if isinstance(value, np.ndarray) else value

@@ -6,58 +6,52 @@ from types import ModuleType
 from typing import Any
 
 import numpy as np
-from fastplan._kernels.shop import (
-    anneal,
-    bounds,
-    dispatch,
-    lookahead,
-    margins,
-    precedence,
-    prices,
-    projection,
-    replay,
-    tabu,
-)
-from fastplan._kernels.shop.timeline import Timeline
+from fastplan._kernels.shop.bounds import preemptive as bounds
+from fastplan._kernels.shop.bounds import prices
+from fastplan._kernels.shop.construct import dispatch, lookahead, projection
+from fastplan._kernels.shop.general import anneal, margins
+from fastplan._kernels.shop.tabu import search as tabu
+from fastplan._kernels.shop.timing import precedence, replay
+from fastplan._kernels.shop.timing.timeline import Timeline
 
 from benchmarks.case import Case
-from benchmarks.reference.shop import anneal as plain_anneal
-from benchmarks.reference.shop import bounds as plain_bounds
-from benchmarks.reference.shop import dispatch as plain_dispatch
-from benchmarks.reference.shop import lookahead as plain_lookahead
-from benchmarks.reference.shop import margins as plain_margins
-from benchmarks.reference.shop import precedence as plain_precedence
-from benchmarks.reference.shop import prices as plain_prices
-from benchmarks.reference.shop import projection as plain_projection
-from benchmarks.reference.shop import replay as plain_replay
-from benchmarks.reference.shop import tabu as plain_tabu
-from benchmarks.reference.shop.timeline import Timeline as PlainTimeline
+from benchmarks.reference.shop.bounds import preemptive as plain_bounds
+from benchmarks.reference.shop.bounds import prices as plain_prices
+from benchmarks.reference.shop.construct import dispatch as plain_dispatch
+from benchmarks.reference.shop.construct import lookahead as plain_lookahead
+from benchmarks.reference.shop.construct import projection as plain_projection
+from benchmarks.reference.shop.general import anneal as plain_anneal
+from benchmarks.reference.shop.general import margins as plain_margins
+from benchmarks.reference.shop.tabu import search as plain_tabu
+from benchmarks.reference.shop.timing import precedence as plain_precedence
+from benchmarks.reference.shop.timing import replay as plain_replay
+from benchmarks.reference.shop.timing.timeline import Timeline as PlainTimeline
 from benchmarks.shop.made_up import factory, flexible_shop, job_shop, on_shifts, with_due_dates, works, year
 from fastplan.shop import Shop
-from fastplan.shop._fitting import fitted
-from fastplan.shop._model import Model
-from fastplan.shop._objective import Goals, Weights
-from fastplan.shop._plan import Plan
-from fastplan.shop._relaxation import relax
-from fastplan.shop._rules import by_rule, priorities
-from fastplan.shop._search.chains import chains_of
-from fastplan.shop._search.first_plans import quick_plan
+from fastplan.shop._compiled import CompiledProblem
+from fastplan.shop._compiled.objective import Objective, Weights
+from fastplan.shop._compiled.solution import Solution
+from fastplan.shop._search.bounds.relaxation import relax
+from fastplan.shop._search.construct.fitting import fitted
+from fastplan.shop._search.construct.rules import by_rule, priorities
 from fastplan.shop._search.general.round import Round
 from fastplan.shop._search.general.rule import Coefficients, Rules
 from fastplan.shop._search.general.window import Window
-from fastplan.shop._simulate import factors
+from fastplan.shop._search.simulation import factors
+from fastplan.shop._search.tabu.chains import chains_of
+from fastplan.shop._search.tabu.construction import quick_solution
 
 _DEFAULT = Weights(makespan=1, tardiness=1)
 
 
-def _dispatched(shop: Shop, rule: str = "slack") -> tuple[Model, Plan]:
+def _dispatched(shop: Shop, rule: str = "slack") -> tuple[CompiledProblem, Solution]:
     """With calendars laid out far enough."""
-    return fitted(shop._model, partial(by_rule, rule=rule))
+    return fitted(shop._compiled, partial(by_rule, rule=rule))
 
 
 def to_dispatch(shop: Shop, rule: str = "slack") -> tuple[Any, ...]:
-    model = _dispatched(shop, rule)[0]
-    return model.tasks, *priorities(model, rule)
+    compiled = _dispatched(shop, rule)[0]
+    return compiled.tasks, *priorities(compiled, rule)
 
 
 def dispatched(module: ModuleType, arguments: tuple[Any, ...]) -> Any:
@@ -67,23 +61,25 @@ def dispatched(module: ModuleType, arguments: tuple[Any, ...]) -> Any:
 
 
 def to_look_ahead(shop: Shop, weights: Weights = _DEFAULT) -> tuple[Any, ...]:
-    model, plan = _dispatched(shop)
-    rules = Rules(Goals.of(model, weights), Timeline(model.tasks))
-    return model, rules.timeline, rules.rule(Coefficients(), np.arange(rules.pools) % 5.0, plan)
+    compiled, solution = _dispatched(shop)
+    rules = Rules(Objective.of(compiled, weights), Timeline(compiled.tasks))
+    return compiled, rules.timeline, rules.rule(Coefficients(), np.arange(rules.pools) % 5.0, solution)
 
 
 def looked_ahead(module: ModuleType, arguments: tuple[Any, ...]) -> Any:
-    model, timeline, rule = arguments
-    dispatcher = module.LookaheadDispatcher(model.tasks, timeline, rule)
+    compiled, timeline, rule = arguments
+    dispatcher = module.LookaheadDispatcher(compiled.tasks, timeline, rule)
     dispatcher.run(2**62)
-    *plan, end = dispatcher.result()
-    return *plan, module.latest_starts(model.tasks, timeline, model.order, np.asarray(end), model.least_time, 0.5)
+    *solution, end = dispatcher.result()
+    return *solution, module.latest_starts(
+        compiled.tasks, timeline, compiled.order, np.asarray(end), compiled.least_time, 0.5
+    )
 
 
 def to_search(shop: Shop, moves: int, seed: int = 1) -> tuple[Any, ...]:
-    model, first = fitted(shop._model, quick_plan, room=1.5)
-    timeline = None if model.is_plain else PlainTimeline(model.tasks)
-    return chains_of(model), first.order, first.choice, seed, timeline, moves
+    compiled, first = fitted(shop._compiled, quick_solution, room=1.5)
+    timeline = None if compiled.is_plain else PlainTimeline(compiled.tasks)
+    return chains_of(compiled), first.order, first.mode, seed, timeline, moves
 
 
 def searched(module: ModuleType, arguments: tuple[Any, ...]) -> Any:
@@ -97,48 +93,48 @@ def to_anneal(
     shop: Shop, moves: int, weights: Weights = _DEFAULT, seed: int = 1, width: int | None = None
 ) -> tuple[Any, ...]:
     """The whole shop, or else its first window of that many tasks."""
-    model, plan = _dispatched(shop)
-    goals, timeline = Goals.of(model, weights), Timeline(model.tasks)
+    compiled, solution = _dispatched(shop)
+    objective, timeline = Objective.of(compiled, weights), Timeline(compiled.tasks)
     if width is None:
-        window = Window.whole(goals, timeline)
-        order = np.argsort(window.task).astype(np.int32)[plan.order]
+        window = Window.whole(objective, timeline)
+        order = np.argsort(window.task).astype(np.int32)[solution.order]
     else:
-        window = Round(goals, timeline, plan, np.ones(1), 0).first_window(width)
+        window = Round(objective, timeline, solution, np.ones(1), 0).first_window(width)
         order = np.arange(len(window.task), dtype=np.int32)
-    decisions = order, plan.choice[window.task], plan.decisions.lets[window.task]
-    return window, *decisions, width is None, seed, 0.5, 0.15 ** (1 / moves), moves
+    encoding = order, solution.mode[window.task], solution.encoding.downtimes_before[window.task]
+    return window, *encoding, width is None, seed, 0.5, 0.15 ** (1 / moves), moves
 
 
 def annealed(module: ModuleType, arguments: tuple[Any, ...]) -> Any:
     search = module.Annealing(*arguments[:-1])
     search.run(arguments[-1], -np.inf)
     nodes, placed = search.result()
-    return search.best, placed, *(nodes[name][: arguments[0].movable] for name in ("key", "choice", "lets"))
+    return search.best, placed, *(nodes[name][: arguments[0].movable] for name in ("key", "mode", "downtimes_before"))
 
 
 def to_weigh(shop: Shop) -> tuple[Any, ...]:
-    model, plan = _dispatched(shop)
-    return model, Timeline(model.tasks), plan
+    compiled, solution = _dispatched(shop)
+    return compiled, Timeline(compiled.tasks), solution
 
 
 def weighed(module: ModuleType, arguments: tuple[Any, ...]) -> Any:
     """The margins, if every task may end its own time later and costs 1."""
-    model, timeline, plan = arguments
-    times = module.forward(model.tasks, timeline, *plan.decisions)
-    limits = plan.end + 3 * model.least_time, np.ones(len(plan.end)), 7.0
-    return times[0], *module.backward(model.tasks, timeline, plan.order, plan.choice, *times, *limits)
+    compiled, timeline, solution = arguments
+    times = module.forward(compiled.tasks, timeline, *solution.encoding)
+    limits = solution.end + 3 * compiled.least_time, np.ones(len(solution.end)), 7.0
+    return times[0], *module.backward(compiled.tasks, timeline, solution.order, solution.mode, *times, *limits)
 
 
 def to_price(shop: Shop, weights: Weights = _DEFAULT) -> tuple[Any, ...]:
     """Random prices, in sixteenths so that their sums are exact."""
-    model, plan = _dispatched(shop)
-    relaxation = relax(Goals.of(model, weights), max(plan.makespan, 1))
+    compiled, solution = _dispatched(shop)
+    relaxation = relax(Objective.of(compiled, weights), max(solution.makespan, 1))
     drawn = np.random.default_rng(0).integers(64, size=relaxation.capacity.shape) / 16
     return relaxation, np.ascontiguousarray(-np.sort(-drawn)) if relaxation.prices_fall else drawn
 
 
 def priced(module: ModuleType, arguments: tuple[Any, ...]) -> Any:
-    total, used = module.PricedJobs(arguments[0]).plan(arguments[1])
+    total, used = module.PricedJobs(arguments[0]).respond(arguments[1])
     return total, np.round(used, 3) + 0.0
 
 
@@ -147,36 +143,36 @@ def to_replay(shop: Shop, samples: int) -> tuple[Any, ...]:
 
 
 def replayed(module: ModuleType, arguments: tuple[Any, ...]) -> Any:
-    model, plan, samples = arguments
-    drawn = factors(np.random.default_rng(0), 0.2, samples, len(model.job))
-    return np.asarray(module.Replay(model.tasks, *plan.decisions).sample(drawn, model.job_last))
+    compiled, solution, samples = arguments
+    drawn = factors(np.random.default_rng(0), 0.2, samples, len(compiled.job))
+    return np.asarray(module.Replay(compiled.tasks, *solution.encoding).sample(drawn, compiled.job_last))
 
 
-def projected(module: ModuleType, model: Model) -> Any:
-    target = 1.2 * float((model.head + model.least_time + model.tail).max())
-    midpoints = model.head + model.least_time / 2 + np.random.default_rng(0).random(len(model.head))
-    projections = module.Projections(chains_of(model), model.tasks.choice_first[:-1], midpoints, target)
+def projected(module: ModuleType, compiled: CompiledProblem) -> Any:
+    target = 1.2 * float((compiled.head + compiled.least_time + compiled.tail).max())
+    midpoints = compiled.head + compiled.least_time / 2 + np.random.default_rng(0).random(len(compiled.head))
+    projections = module.Projections(chains_of(compiled), compiled.tasks.mode_first[:-1], midpoints, target)
     projections.run(20)
     return projections.midpoints()
 
 
-def bounded(module: ModuleType, model: Model) -> Any:
-    tasks = model.tasks
-    machine = tasks.choice_machine[tasks.choice_first[:-1]]
-    return module.preemptive_bound(len(tasks.available), machine, model.head, model.least_time, model.tail)
+def bounded(module: ModuleType, compiled: CompiledProblem) -> Any:
+    tasks = compiled.tasks
+    machine = tasks.mode_machine[tasks.mode_first[:-1]]
+    return module.preemptive_bound(len(tasks.available), machine, compiled.head, compiled.least_time, compiled.tail)
 
 
-def ordered(module: ModuleType, model: Model) -> Any:
-    order = np.asarray(module.order_by(model.tasks, model.least_time.astype(float)), np.int32)
-    return order, *module.longest_paths(model.tasks, order, model.least_time, model.least_time)
+def ordered(module: ModuleType, compiled: CompiledProblem) -> Any:
+    order = np.asarray(module.order_by(compiled.tasks, compiled.least_time.astype(float)), np.int32)
+    return order, *module.longest_paths(compiled.tasks, order, compiled.least_time, compiled.least_time)
 
 
 def _case(name: str, work: str, make: Callable[[bool], Any], drive: Callable[..., Any], *modules: ModuleType) -> Case:
     return Case(f"shop.{name}", work, make, *(partial(drive, module) for module in modules))
 
 
-def _model(full: bool) -> Model:
-    return (job_shop(1000, 100) if full else job_shop(12, 8))._model
+def _compiled(full: bool) -> CompiledProblem:
+    return (job_shop(1000, 100) if full else job_shop(12, 8))._compiled
 
 
 CASES = [
@@ -281,11 +277,11 @@ CASES = [
     _case(
         "projection",
         "20 rounds on 100 jobs × 100 machines",
-        lambda full: (job_shop(100, 100) if full else job_shop(8, 8))._model,
+        lambda full: (job_shop(100, 100) if full else job_shop(8, 8))._compiled,
         projected,
         projection,
         plain_projection,
     ),
-    _case("bound", "1,000 jobs × 100 machines", _model, bounded, bounds, plain_bounds),
-    _case("precedence", "1,000 jobs × 100 machines", _model, ordered, precedence, plain_precedence),
+    _case("bound", "1,000 jobs × 100 machines", _compiled, bounded, bounds, plain_bounds),
+    _case("precedence", "1,000 jobs × 100 machines", _compiled, ordered, precedence, plain_precedence),
 ]

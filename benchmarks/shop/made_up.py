@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from fastplan.shop import Shop
-from fastplan.shop._clock import Clock
-from fastplan.shop._plant import Calendar
+from fastplan.shop._problem.clock import Clock
+from fastplan.shop._problem.data import Calendar
 
 
 def job_shop(jobs: int, machines: int, steps: int | None = None, scale: int = 1, seed: int = 0) -> Shop:
@@ -26,21 +26,21 @@ def flexible_shop(jobs: int, machines: int, steps: int, choices: int, seed: int 
 
 def with_due_dates(plain: Shop) -> Shop:
     """Each job is due at 1.3 times its work. The weights are 4, 2 and 1 for 20%, 60% and 20% of jobs."""
-    plant = plain._plant
-    work = np.bincount(plant.operations.job, plant.operations.choice_time)
+    data = plain._data
+    work = np.bincount(data.operations.job, data.operations.mode_time)
     share = np.arange(len(work)) / len(work)
-    jobs = replace(plant.jobs, due=np.floor(1.3 * work), weight=np.select([share < 0.2, share < 0.8], [4.0, 2.0], 1.0))
-    return Shop._from_plant(replace(plant, jobs=jobs))
+    jobs = replace(data.jobs, due=np.floor(1.3 * work), weight=np.select([share < 0.2, share < 0.8], [4.0, 2.0], 1.0))
+    return Shop._from_data(replace(data, jobs=jobs))
 
 
 def on_shifts(plain: Shop, earlier: int = 0, unit: str = "minutes") -> Shop:
     """The machines work from 6 to 22 on weekdays. Every third starts so many minutes `earlier`."""
-    plant = plain._plant
+    data = plain._data
     shifts = {"two": (6 * 3600, 22 * 3600), "longer": (6 * 3600 - 60 * earlier, 22 * 3600)}
     calendars = tuple(Calendar(name, ((shift,),) * 5 + ((),) * 2, {}) for name, shift in shifts.items())
-    calendar = (np.arange(len(plant.machines.names)) % 3 == 2).astype(np.int32) * (earlier > 0)
-    machines = replace(plant.machines, calendar=calendar)
-    return Shop._from_plant(replace(plant, machines=machines, calendars=calendars, clock=Clock(unit=unit)))
+    calendar = (np.arange(len(data.machines.names)) % 3 == 2).astype(np.int32) * (earlier > 0)
+    machines = replace(data.machines, calendar=calendar)
+    return Shop._from_data(replace(data, machines=machines, calendars=calendars, clock=Clock(unit=unit)))
 
 
 def works(jobs: int, groups: int, load: float, seed: int = 0) -> Shop:

@@ -13,9 +13,9 @@ def cp_sat(shop: Shop, seconds: float, workers: int, makespan: int = 1, tardines
     """
     from pyjobshop import Model
 
-    plant, model = shop._plant, Model()
-    jobs, operations = plant.jobs, plant.operations
-    machines = [model.add_machine() for _ in plant.machines.names]
+    data, model = shop._data, Model()
+    jobs, operations = data.jobs, data.operations
+    machines = [model.add_machine() for _ in data.machines.names]
     tasks, families = [], [[] for _ in machines]
     for number, (low, high) in enumerate(pairwise(jobs.first)):
         due = int(jobs.due[number]) if tardiness else None
@@ -25,16 +25,16 @@ def cp_sat(shop: Shop, seconds: float, workers: int, makespan: int = 1, tardines
             model.add_end_before_start(leader, follower)
     for task, choices in zip(tasks, pairwise(operations.first), strict=True):
         for choice in range(*choices):
-            machine = operations.choice_machine[choice]
-            model.add_mode(task, machines[machine] if machine >= 0 else [], int(operations.choice_time[choice]))
+            machine = operations.mode_machine[choice]
+            model.add_mode(task, machines[machine] if machine >= 0 else [], int(operations.mode_time[choice]))
             if machine >= 0:
-                families[machine].append((task, operations.choice_family[choice]))
+                families[machine].append((task, operations.mode_family[choice]))
     for number, links in enumerate(pairwise(jobs.after_first)):
         for leader in jobs.after_job[slice(*links)]:
             model.add_end_before_start(tasks[jobs.first[leader + 1] - 1], tasks[jobs.first[number]])
-    for machine, table, members in zip(machines, plant.machines.changeovers, families, strict=True):
+    for machine, table, members in zip(machines, data.machines.changeovers, families, strict=True):
         for (one, old), (other, new) in permutations(members if table >= 0 else [], 2):
-            if time := plant.changeovers[table].get((old, new)):
+            if time := data.changeovers[table].get((old, new)):
                 model.add_setup_time(machine, one, other, int(time))
     model.set_objective(weight_makespan=makespan, weight_total_tardiness=tardiness)
     objective = model.solve(time_limit=seconds, num_workers=workers, display=False).objective

@@ -5,6 +5,7 @@ import click
 from fastplan import shop
 from fastplan.cli._options import DateOrder, json_option, moment_of, shop_input
 from fastplan.cli._output import figure, rows_of, say, say_json, say_table
+from fastplan.shop._api.view import clock_of
 
 
 @click.command("capacity")
@@ -17,7 +18,7 @@ def command(shop_file: str, encoding: str | None, dates: DateOrder | None, horiz
     Lists the machine groups, the most loaded first, and names the bottleneck.
     """
     problem = shop.read(shop_file, encoding=encoding, dates=dates)
-    load, unit = shop.capacity(problem, moment_of("--horizon", horizon, problem, dates)), problem._plant.clock.unit
+    load, unit = shop.capacity(problem, moment_of("--horizon", horizon, problem, dates)), clock_of(problem).unit
     rows = rows_of(load.table())
     if as_json:
         say_json({"bottleneck": load.bottleneck, "horizon": load.horizon, "unit": unit, "groups": rows})

@@ -8,7 +8,7 @@ import click
 from fastplan._core import limits
 from fastplan._core.tables.dates import date_of
 from fastplan.shop import Shop
-from fastplan.shop._tables import moment
+from fastplan.shop._api import view
 
 DateOrder: TypeAlias = Literal["day-first", "month-first"]
 Command = TypeVar("Command", bound=Callable[..., None])
@@ -41,4 +41,4 @@ def shop_input(command: Command) -> Command:
 def moment_of(option: str, text: str, shop: Shop, dates: DateOrder | None) -> float:
     """An option's number or date in the shop's units. `--dates` holds for it as for the tables."""
     settled = date_of(text.strip(), dates) if dates else None
-    return moment(settled or text, shop._plant.clock, option)
+    return view.moment_of(shop, settled or text, option)

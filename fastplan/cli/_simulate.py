@@ -7,6 +7,7 @@ from fastplan import shop
 from fastplan._core.wording import counted, plain
 from fastplan.cli._options import DateOrder, json_option, seed_option, shop_input, workers_option
 from fastplan.cli._output import figure, say, say_facts, say_json, say_table
+from fastplan.shop._api.view import clock_of
 
 _PERCENTILES = (5, 50, 80, 95)
 _MOST_SHOWN = 20
@@ -59,6 +60,6 @@ def command(
 
 
 def _with_date(time: float, problem: shop.Shop) -> str:
-    clock = problem._plant.clock
+    clock = clock_of(problem)
     date = clock.dates(time).item() if clock.start else None
     return figure(round(time, 2)) + (f" ({date:%a %Y-%m-%d %H:%M})" if date else "")

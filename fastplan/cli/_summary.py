@@ -6,6 +6,7 @@ from fastplan import shop
 from fastplan._core.wording import counted, plain
 from fastplan.cli._output import figure, some_of
 from fastplan.cli._request import Request
+from fastplan.shop._api.view import clock_of
 
 
 def figures(problem: shop.Shop, schedule: shop.Schedule, report: shop.Report) -> dict[str, object]:
@@ -33,7 +34,7 @@ def summary(shop_file: str, problem: shop.Shop, schedule: shop.Schedule, report:
         "Makespan": figure(schedule.makespan),
     }
     if report.end_date is not None:
-        facts["Makespan"] += f" {problem._plant.clock.unit}"
+        facts["Makespan"] += f" {clock_of(problem).unit}"
         facts["Ends"] = f"{report.end_date:%a %Y-%m-%d %H:%M}"
     if promised := np.isfinite(report.table("jobs")["due"]).sum():
         names = f": {some_of(report.late)}" if report.late else ""

@@ -79,7 +79,7 @@ class Network(Frozen):
         """
         from fastplan.network._graphs import from_graph
 
-        return from_graph(graph, weight)
+        return from_graph(cls, graph, weight)
 
     @property
     def activity_count(self) -> int:

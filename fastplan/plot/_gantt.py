@@ -18,4 +18,4 @@ def gantt(shop: Shop, schedule: Schedule, path: FilePath) -> None:
     instance_of("shop", shop, Shop)
     instance_of("schedule", schedule, Schedule)
     check_chart_path(path)
-    write_chart(shop_chart(shop._plant, schedule), path)
+    write_chart(shop_chart(shop, schedule), path)

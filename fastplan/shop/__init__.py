@@ -1,18 +1,17 @@
 """Machine-shop scheduling: read a shop, `dispatch` or `solve` it, and `check` the result."""
 
-from fastplan.shop._checker import Violation, check
-from fastplan.shop._dispatch import dispatch
-from fastplan.shop._objective import OBJECTIVES
-from fastplan.shop._read import read
-from fastplan.shop._reports.capacity import Load, capacity
-from fastplan.shop._reports.report import Report, report
-from fastplan.shop._reschedule import reschedule
-from fastplan.shop._rules import RULES
-from fastplan.shop._schedule import Schedule
-from fastplan.shop._schedule_files.read import read_schedule
-from fastplan.shop._shop import Shop
-from fastplan.shop._simulate import Outlook, simulate
-from fastplan.shop._solve import solve
+from fastplan.shop._api.dispatch import dispatch
+from fastplan.shop._api.files import read, read_schedule
+from fastplan.shop._api.reports import capacity, check, report
+from fastplan.shop._api.reschedule import reschedule
+from fastplan.shop._api.shop import Schedule, Shop
+from fastplan.shop._api.simulate import Outlook, simulate
+from fastplan.shop._api.solve import solve
+from fastplan.shop._compiled.objective import OBJECTIVES
+from fastplan.shop._output.reports.capacity import Load
+from fastplan.shop._output.reports.report import Report
+from fastplan.shop._schedule.violation import Violation
+from fastplan.shop._search.construct.rules import RULES
 
 __all__ = [
     "OBJECTIVES",

@@ -31,6 +31,8 @@ cdef inline void _add_misses(
 
 @cython.final
 cdef class _Search:
+    """Nodes are labelled in the order of time, so a node's labels are final before any line leaves it."""
+
     cdef const double[::1] edges, values, chances, times, rates
     cdef const int64_t[::1] first_outcome, first_node
     cdef int64_t[::1] period, first_label  # the period that is open at each time; the labels of each node

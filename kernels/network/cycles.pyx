@@ -42,6 +42,10 @@ cdef struct Step:
     index_t spread  # at the top: the product of the degrees so far
 
 
+cdef Step _step
+_STEP = np.asarray(<Step[:1]>&_step).dtype
+
+
 cdef inline uint64_t bit(index_t vertex) noexcept nogil:
     return <uint64_t>1 << vertex
 
@@ -56,6 +60,8 @@ cdef void as_bits(Adjacency near, index_t vertices, uint64_t* sets) noexcept nog
 
 @cython.final
 cdef class Search:
+    """`path` is an elementary path from its piece's root. It is kept between calls, so the search can go on in slices."""
+
     cdef Pieces pieces
     cdef Step[::1] path
     cdef int64_t[::1] mark  # INT64_MAX on the path, `ticket` if blocked, and less if free
@@ -71,7 +77,7 @@ cdef class Search:
 
     def __init__(self, index_t vertices, tail, head, index_t bound, bint records, stop=None):
         self.pieces, self.bound, self.records = Pieces(vertices, tail, head, stop), bound, records
-        self.path, self.mark = np.empty(vertices + 1, "i4,i4,i4,i4"), np.zeros(vertices + 1, np.int64)
+        self.path, self.mark = np.empty(vertices + 1, _STEP), np.zeros(vertices + 1, np.int64)
         self.freed, self.trace = np.empty(vertices + 1, np.int32), np.empty(TRACE + vertices + 2, np.int32)
         self.run, self.ticket, self.workers = np.empty((TRACE // 3 + 2, 3), np.int64), 1, 1
 

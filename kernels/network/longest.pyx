@@ -30,6 +30,14 @@ cdef struct Times:
     double late
 
 
+cdef Arrival _arrival
+cdef Arc _arc
+cdef Times _times
+_ARRIVAL = np.asarray(<Arrival[:1]>&_arrival).dtype
+_ARC = np.asarray(<Arc[:1]>&_arc).dtype
+_TIMES = np.asarray(<Times[:1]>&_times).dtype
+
+
 @cython.final
 cdef class LongestPaths:
     """An arc keeps its head at least its weight after its tail. No time is below 0."""
@@ -43,10 +51,10 @@ cdef class LongestPaths:
     cdef readonly index_t depth  # the most vertices on a path
 
     def __init__(self, index_t vertices, const index_t[::1] tail, const index_t[::1] head, const double[::1] weight):
-        cdef Arrival[::1] arrival = np.zeros(vertices, "f8,i4,i4")
+        cdef Arrival[::1] arrival = np.zeros(vertices, _ARRIVAL)
         cdef index_t vertex
         self.vertices, self.first = vertices, np.zeros(vertices + 2, np.int32)
-        self.arc, self.times = np.empty(tail.shape[0] + 1, "f8,i4,i4"), np.empty(vertices, "f8,f8")
+        self.arc, self.times = np.empty(tail.shape[0] + 1, _ARC), np.empty(vertices, _TIMES)
         self.queue = np.empty(vertices + 1, np.int32)
         with nogil:
             self.group(tail, head, weight)
@@ -101,7 +109,7 @@ cdef class LongestPaths:
         return np.asarray(self.queue)[:self.ordered]
 
     def early(self):
-        return np.asarray(self.times)["f0"].copy()
+        return np.asarray(self.times).view(float)[0::2].copy()
 
     def backwards(self, const double[::1] latest):
         """Each vertex's late time, given the latest that it may have on its own account. There must be no loop."""
@@ -123,7 +131,7 @@ cdef class LongestPaths:
                 for at in range(self.first[vertex], self.first[vertex + 1]):
                     late = min(late, self.times[self.arc[at].head].late - self.arc[at].weight)
                 self.times[vertex].late = late
-        return np.asarray(self.times)["f1"].copy()
+        return np.asarray(self.times).view(float)[1::2].copy()
 
     def arc_floats(self, const index_t[::1] tail, const index_t[::1] head, const double[::1] weight, double tolerance):
         """Rows of each arc's early start, total float and free float. A float within the tolerance is 0."""

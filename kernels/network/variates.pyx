@@ -19,6 +19,10 @@ cdef enum:
     FINENESS = 384  # a box has an area of 1 / FINENESS and is at most 1 high, so it is no narrower than that
 
 
+cdef Strip _strip
+_STRIP = np.asarray(<Strip[:1]>&_strip).dtype
+
+
 cdef inline double density(double peak, double x) noexcept nogil:
     """Scaled to 1 at the peak. It falls as x and the peak draw apart."""
     if x <= 0 or x >= 1:
@@ -38,7 +42,7 @@ cdef class Variates:
 
     def __init__(self, const double[::1] low, const double[::1] span, const double[::1] peak, bint is_pert):
         self.low, self.span, self.peak, self.is_pert = low, span, peak, is_pert
-        self.hat, self.strips = np.empty((CLASSES, FINENESS + 4), "f8,f8,f8,f8,f8"), np.zeros(CLASSES, np.int32)
+        self.hat, self.strips = np.empty((CLASSES, FINENESS + 4), _STRIP), np.zeros(CLASSES, np.int32)
         cdef index_t activity
         with nogil:
             for activity in range(peak.shape[0] if is_pert else 0):

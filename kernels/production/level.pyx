@@ -20,6 +20,10 @@ cdef struct Product:
     index_t behind
 
 
+cdef Product _product
+_PRODUCT = np.asarray(<Product[:1]>&_product).dtype
+
+
 cdef struct Edge:
     # A place in the row of products: after this much of this one.
     index_t product
@@ -29,7 +33,7 @@ cdef struct Edge:
 def spread(const double[::1] mass, const double[::1] density, const double[::1] period_mass, const double[::1] labour):
     """The products, periods and masses of the plan's entries. The last period takes all that is left."""
     cdef index_t count = mass.shape[0], periods = period_mass.shape[0], at, period, entries = 0
-    cdef Product[::1] row = np.zeros(count + 2, "f8,f8,i4,i4")
+    cdef Product[::1] row = np.zeros(count + 2, _PRODUCT)
     cdef index_t[:, ::1] where = np.empty((2, count + 2 * periods), np.int32)
     cdef double[::1] taken = np.empty(count + 2 * periods)
     cdef Edge low = Edge(0, 0), high = Edge(1, 0)

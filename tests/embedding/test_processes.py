@@ -94,12 +94,12 @@ def work(path):
             writes.append(str(arguments[0]))
 
     sys.addaudithook(watch)
-    import fastplan._kernels.shop.tabu
+    import fastplan._kernels.shop.tabu.search
     from benchmarks.calls import small_calls
     from benchmarks.registry import CASES
     from tests.embedding.contents import contents
 
-    assert fastplan.__file__.startswith(path) and fastplan._kernels.shop.tabu.__file__.startswith(path)
+    assert fastplan.__file__.startswith(path) and fastplan._kernels.shop.tabu.search.__file__.startswith(path)
     return {name: contents(make()()) for name, make in small_calls(CASES).items()}, writes
 
 if __name__ == "__main__":

@@ -3,37 +3,31 @@ from functools import partial
 
 import numpy as np
 import pytest
-from fastplan._kernels.shop import (
-    anneal,
-    bounds,
-    dispatch,
-    lookahead,
-    margins,
-    precedence,
-    prices,
-    projection,
-    replay,
-    tabu,
-)
+from fastplan._kernels.shop.bounds import preemptive as bounds
+from fastplan._kernels.shop.bounds import prices
+from fastplan._kernels.shop.construct import dispatch, lookahead, projection
+from fastplan._kernels.shop.general import anneal, margins
+from fastplan._kernels.shop.tabu import search as tabu
+from fastplan._kernels.shop.timing import precedence, replay
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.reference.shop import anneal as plain_anneal
-from benchmarks.reference.shop import bounds as plain_bounds
-from benchmarks.reference.shop import dispatch as plain_dispatch
-from benchmarks.reference.shop import lookahead as plain_lookahead
-from benchmarks.reference.shop import margins as plain_margins
-from benchmarks.reference.shop import precedence as plain_precedence
-from benchmarks.reference.shop import prices as plain_prices
-from benchmarks.reference.shop import projection as plain_projection
-from benchmarks.reference.shop import replay as plain_replay
-from benchmarks.reference.shop import tabu as plain_tabu
+from benchmarks.reference.shop.bounds import preemptive as plain_bounds
+from benchmarks.reference.shop.bounds import prices as plain_prices
+from benchmarks.reference.shop.construct import dispatch as plain_dispatch
+from benchmarks.reference.shop.construct import lookahead as plain_lookahead
+from benchmarks.reference.shop.construct import projection as plain_projection
+from benchmarks.reference.shop.general import anneal as plain_anneal
+from benchmarks.reference.shop.general import margins as plain_margins
+from benchmarks.reference.shop.tabu import search as plain_tabu
+from benchmarks.reference.shop.timing import precedence as plain_precedence
+from benchmarks.reference.shop.timing import replay as plain_replay
 from benchmarks.reference.splitmix import SplitMix
 from benchmarks.shop import cases
 from benchmarks.shop.made_up import on_shifts
 from fastplan.shop import RULES, Shop
-from fastplan.shop._objective import Weights
-from fastplan.shop._plan import Decisions, Plan
+from fastplan.shop._compiled.objective import Weights
+from fastplan.shop._compiled.solution import Encoding, Solution
 from tests.factories import factories
 from tests.plain_shops import WHOLE, routes, shop_of
 
@@ -48,17 +42,17 @@ def test_annealing_times_its_trials_as_a_full_replay_does(shop, weights, seed):
     arguments = cases.to_anneal(shop, 150, weights, seed)
     best, _, key, choice, lets = result = cases.annealed(anneal, arguments)
     np.testing.assert_equal(result, cases.annealed(plain_anneal, arguments))
-    window, tasks = arguments[0], arguments[0].goals.model.tasks
+    window, tasks = arguments[0], arguments[0].objective.compiled.tasks
     place = np.argsort(window.task)
-    plan = Plan.of(tasks, Decisions(window.task[np.argsort(key, kind="stable")], choice[place], lets[place]))
-    np.testing.assert_equal(2 * plan.end - tasks.choice_time[plan.choice], key[place])
-    assert window.goals.cost(plan.end) == pytest.approx(best)
+    plan = Solution.of(tasks, Encoding(window.task[np.argsort(key, kind="stable")], choice[place], lets[place]))
+    np.testing.assert_equal(2 * plan.end - tasks.mode_time[plan.mode], key[place])
+    assert window.objective.cost(plan.end) == pytest.approx(best)
 
 
 @settings(max_examples=50)
 @given(plants, objectives, st.integers(0, 2**63), st.floats(0, 1))
 def test_annealing_a_window(shop, weights, seed, share):
-    arguments = cases.to_anneal(shop, 100, weights, seed, width=max(int(share * len(shop._model.job)), 1))
+    arguments = cases.to_anneal(shop, 100, weights, seed, width=max(int(share * len(shop._compiled.job)), 1))
     np.testing.assert_equal(cases.annealed(anneal, arguments), cases.annealed(plain_anneal, arguments))
 
 
@@ -67,7 +61,7 @@ def test_lookahead(shop, weights):
     arguments = cases.to_look_ahead(shop, weights)
     order, choice, start, _ = result = cases.looked_ahead(lookahead, arguments)
     np.testing.assert_equal(result, cases.looked_ahead(plain_lookahead, arguments))
-    np.testing.assert_equal(Plan.of(arguments[0].tasks, Decisions.of(order, choice)).start, start)
+    np.testing.assert_equal(Solution.of(arguments[0].tasks, Encoding.of(order, choice)).start, start)
 
 
 @given(plants)
@@ -76,7 +70,7 @@ def test_a_task_that_is_held_to_its_latest_start_breaks_no_deadline(shop):
     _, latest_start, *_ = result = cases.weighed(margins, arguments)
     np.testing.assert_equal(result, cases.weighed(plain_margins, arguments))
     if not model.tasks.downtimes.can_move:
-        held = Plan.of(replace(model.tasks, release=latest_start), plan.decisions)
+        held = Solution.of(replace(model.tasks, release=latest_start), plan.encoding)
         assert (plan.start <= latest_start).all()
         assert (held.end <= plan.end + 3 * model.least_time).all()
 
@@ -110,23 +104,23 @@ def test_tabu(shop, seed):
     arguments = cases.to_search(shop, 60, seed)
     best, moves, order, choice = cases.searched(tabu, arguments)
     np.testing.assert_equal((best, moves, order, choice), cases.searched(plain_tabu, arguments))
-    assert arguments[0].plan(order, choice).makespan == best
+    assert arguments[0].solution(order, choice).makespan == best
 
 
 @given(shops)
 def test_bounds_and_orders(shop):
-    assert cases.bounded(bounds, shop._model) == cases.bounded(plain_bounds, shop._model)
-    np.testing.assert_equal(cases.ordered(precedence, shop._model), cases.ordered(plain_precedence, shop._model))
+    assert cases.bounded(bounds, shop._compiled) == cases.bounded(plain_bounds, shop._compiled)
+    np.testing.assert_equal(cases.ordered(precedence, shop._compiled), cases.ordered(plain_precedence, shop._compiled))
 
 
 @given(routes(times=st.integers(1, 10**6)).map(shop_of))
 def test_projection_keeps_each_job_in_order(shop):
-    midpoints = cases.projected(projection, shop._model)
-    assert np.all(np.diff(midpoints)[np.diff(shop._model.job) == 0] >= 0)
+    midpoints = cases.projected(projection, shop._compiled)
+    assert np.all(np.diff(midpoints)[np.diff(shop._compiled.job) == 0] >= 0)
 
 
 def test_projection():
-    model = cases.job_shop(9, 7, seed=3)._model
+    model = cases.job_shop(9, 7, seed=3)._compiled
     np.testing.assert_equal(cases.projected(projection, model), cases.projected(plain_projection, model))
 
 

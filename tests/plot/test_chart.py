@@ -14,13 +14,13 @@ from fastplan.plot._picture.ticks import ticks
 from fastplan.plot._shop import shop_chart
 from fastplan.plot._timeline import Timeline, wall_clock
 from fastplan.shop import Shop, check, dispatch
-from fastplan.shop._clock import Clock
+from fastplan.shop._problem.clock import Clock
 from tests.charted_shops import schedule_of, workshop
 from tests.factories import factories
 
 
 def chart_of(shop, schedule):
-    return shop_chart(shop._plant, schedule)
+    return shop_chart(shop, schedule)
 
 
 def stretches(chart, name):

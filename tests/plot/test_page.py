@@ -123,7 +123,7 @@ def test_the_axis_skips_the_hour_that_the_clocks_skip(show):
 def test_awkward_names_stay_text(show):
     shop, schedule = awkwardly_named()
     title = "<b>{{x}} $script &amp;"
-    page = show(Shop._from_plant(replace(shop._plant, source=title)), schedule)
+    page = show(Shop._from_data(replace(shop._data, source=title)), schedule)
     assert page.value("document.title") == page.text("h1") == title
     for row, name in enumerate(shop.job_names):
         page.click(*point(page, 1, row + 0.5))

@@ -90,10 +90,6 @@ class Solver:
         count, _, *by_column = _by_variable(np.arange(columns.shape[1]), costs, low, high)
         _accepted(self._highs.addCols(count, *by_column, columns.nnz, columns.indptr, columns.indices, columns.data))
 
-    def start_from(self, values: Floats) -> None:
-        """A known solution of a whole-number program."""
-        _accepted(self._highs.setSolution(*_by_variable(np.arange(len(values)), values)))
-
     def solve(self, stop: threading.Event | None = None) -> Outcome:
         """On a thread other than the main one, pass its pool's `stop`."""
         status, kinds = self._run(stop), highspy.HighsModelStatus

@@ -49,6 +49,7 @@ class Schema:
     aliases: Mapping[str, str] = field(default_factory=dict)  # {another name: the column}, for when its own is absent
     keeps_others: bool = False  # whether further columns are kept, under the user's own names
     keys: tuple[str, ...] = ()  # of a table of keys and values, which may also be a dict or have no header
+    later: tuple[str, ...] = ()  # columns that came after tables were stored, so a name near one is no misspelling
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -82,7 +83,7 @@ class Schema:
         return {name: each[0] for name, each in found.items()}
 
     def _check_absent(self, absent: list[str], others: list[str], place: str) -> None:
-        slips = {name: slip for name in absent if (slip := misspelling(name, others))}
+        slips = {name: slip for name in absent if name not in self.later and (slip := misspelling(name, others))}
         hints = "".join(f" (did you mean {name!r} for {excerpt(slip)}?)" for name, slip in slips.items())
         if missing := [name for name in absent if name in self.required]:
             expected = f"expected a header with the column{'s' * (len(self.required) > 1)} {', '.join(self.required)}"

@@ -1,7 +1,7 @@
 """Tables from wherever the user has them."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -84,8 +84,8 @@ def workbook_tables(book: Workbook, names: Iterable[str]) -> dict[str, Loader]:
     return loaders | _misspelt(book.source, "sheet", names, sheets, book.sheet_names)
 
 
-def json_tables(text: str, source: str, names: Iterable[str], label: str) -> dict[str, Loader]:
-    """From an object that has a key for each table, beside "format" with this label."""
+def json_tables(text: str, source: str, names: Iterable[str], labels: Sequence[str]) -> dict[str, Loader]:
+    """From an object that has a key for each table, beside "format" with one of these labels."""
     import msgspec
 
     try:
@@ -95,8 +95,9 @@ def json_tables(text: str, source: str, names: Iterable[str], label: str) -> dic
     own_keys = {key: key for key in document} if isinstance(document, dict) else {}
     keys = _match(source, "key", ["format", *names], own_keys)
     found = document[keys.pop("format")] if "format" in keys else None
-    if found != label:
-        raise InputError(f'{source}: expected "format": "{label}", got {"none" if found is None else excerpt(found)}')
+    if found not in labels:
+        expected = " or ".join(f'"{label}"' for label in labels)
+        raise InputError(f'{source}: expected "format": {expected}, got {"none" if found is None else excerpt(found)}')
     loaders: dict[str, Loader] = {
         name: partial(memory_table, document[key], f"{source}, {name}")
         for name, key in keys.items()

@@ -7,36 +7,38 @@ from fastplan._core.frozen import Floats
 from fastplan._core.wording import counted
 from fastplan.plot._chart import Bars, Chains, Chart, Detail, Positions, Rows, Words, title_of
 from fastplan.plot._lanes import pack
-from fastplan.plot._shop.entries import Entries, matched_entries
+from fastplan.plot._shop.entries import REFUSAL, Entries, matched_entries
 from fastplan.plot._shop.jobs import job_chains, rounded
 from fastplan.plot._shop.stoppages import Stoppages
 from fastplan.plot._timeline import Timeline, wall_clock
-from fastplan.shop import Schedule
-from fastplan.shop._plant import Plant
+from fastplan.shop import Schedule, Shop
+from fastplan.shop._api.view import View, view_of
 
 _WORDS = Words(chain="job", flagged="late", deadline="Due", thin="Changeover", instant="Step of no length")
 _NO_MACHINE = "No machine"
 _MARGIN = 0.01  # of the span, after its end
 
 
-def shop_chart(plant: Plant, schedule: Schedule) -> Chart:
-    entries = matched_entries(plant, schedule)
-    chains = job_chains(plant, entries, schedule.horizon)
+def shop_chart(shop: Shop, schedule: Schedule) -> Chart:
+    limits.CHART_BARS.check(np.size(schedule.job), "schedule")
+    view = view_of(shop, schedule, REFUSAL, REFUSAL)
+    entries = matched_entries(view)
+    chains = job_chains(view, entries, schedule.horizon)
     moments = {name: float(at) for name, at in (("Now", schedule.now), ("Horizon", schedule.horizon)) if at is not None}
-    timeline = _timeline(plant, entries, schedule.now)
-    stoppages = Stoppages.of(plant, schedule, timeline.end)
-    machine_rows, row_of = _machine_rows(plant)
+    timeline = _timeline(view, entries, schedule.now)
+    stoppages = Stoppages.of(view, timeline.end)
+    machine_rows, row_of = _machine_rows(view)
     row, lane, lanes = _places(entries, row_of)
     extra = int(row.max(initial=len(row_of) - 1)) + 1 - len(row_of)
     lead = stoppages.changeover_starts(entries)
     return Chart(
-        title=title_of(plant.source, "Schedule"),
-        summary=_summary(plant, entries, chains),
+        title=title_of(view.data.source, "Schedule"),
+        summary=_summary(view, entries, chains),
         words=_WORDS,
         timeline=timeline,
         rows=Rows(machine_rows.names + (_NO_MACHINE,) * extra, np.append(machine_rows.section, np.full(extra, -2))),
         bars=Bars(
-            entries.job, row, lane, lanes, lead, entries.start, entries.end, entries.end, _details(plant, entries)
+            entries.job, row, lane, lanes, lead, entries.start, entries.end, entries.end, _details(view, entries)
         ),
         chains=chains,
         shadings=stoppages.shadings(row_of),
@@ -44,21 +46,21 @@ def shop_chart(plant: Plant, schedule: Schedule) -> Chart:
     )
 
 
-def _timeline(plant: Plant, entries: Entries, now: float | None) -> Timeline:
-    clock = plant.clock
+def _timeline(view: View, entries: Entries, now: float | None) -> Timeline:
+    clock = view.data.clock
     begin = float(entries.start.min(initial=0))
     last = float(entries.end.max(initial=min(max(now or 0, 0), limits.TICKS.most))) or 1.0
     end = last + (last - begin) * _MARGIN
     if clock.start is None:
         return Timeline(begin, end, clock.unit, None)
-    others = np.append(plant.jobs.release, plant.jobs.due)
+    others = np.append(view.data.jobs.release, view.data.jobs.due)
     wall = wall_clock(clock.dates, clock.timezone or "", clock.seconds_in_unit, (begin, end), others)
     return Timeline(begin, end, clock.unit, wall)
 
 
-def _machine_rows(plant: Plant) -> tuple[Rows, Positions]:
+def _machine_rows(view: View) -> tuple[Rows, Positions]:
     """The machines in the order of their table, but with each group together; and each machine's row."""
-    names, groups = plant.machines.names, plant.machines.group
+    names, groups = view.data.machines.names, view.data.machines.group
     first_of: dict[str, int] = {}
     leader = np.array([first_of.setdefault(group, at) if group else at for at, group in enumerate(groups)], np.intp)
     order = np.argsort(leader, kind="stable")
@@ -79,14 +81,14 @@ def _places(entries: Entries, row_of: Positions) -> tuple[Positions, Positions, 
     return row, lane, lanes
 
 
-def _details(plant: Plant, entries: Entries) -> tuple[Detail, ...]:
-    operations = plant.operations
+def _details(view: View, entries: Entries) -> tuple[Detail, ...]:
+    operations = view.data.operations
     joint = operations.joint[entries.operation] + 1
     partners = np.where(joint > 0, np.bincount(joint)[joint] - 1, 0)
     sizes, size = np.unique(partners, return_inverse=True)
     company = tuple(counted(count, "other job") for count in sizes.tolist())
     steps, step = np.unique(operations.step[entries.operation], return_inverse=True)
-    machines = (*plant.machines.names, "none")
+    machines = (*view.data.machines.names, "none")
     return (
         Detail("Step", "text", step.astype(float), tuple(str(each).removesuffix(".0") for each in steps.tolist())),
         Detail("Machine", "text", (entries.machine % len(machines)).astype(float), machines),
@@ -94,7 +96,7 @@ def _details(plant: Plant, entries: Entries) -> tuple[Detail, ...]:
         Detail("End", "end", entries.end),
         Detail("Takes", "duration", entries.takes),
         Detail("Changeover", "duration", _only(entries.changeover > 0, entries.changeover)),
-        Detail("Family", "text", _only(entries.family >= 0, entries.family), plant.families),
+        Detail("Family", "text", _only(entries.family >= 0, entries.family), view.data.families),
         Detail("Together with", "text", _only(partners > 0, size), company),
     )
 
@@ -103,9 +105,9 @@ def _only(wanted: np.typing.ArrayLike, values: np.typing.ArrayLike) -> Floats:
     return np.where(wanted, values, np.nan)
 
 
-def _summary(plant: Plant, entries: Entries, chains: Chains) -> str:
+def _summary(view: View, entries: Entries, chains: Chains) -> str:
     parts = [counted(len(chains.names), "job"), counted(len(entries.job), "operation")]
-    parts.append(f"makespan {rounded(float(entries.end.max(initial=0)), plant.clock.unit)}")
+    parts.append(f"makespan {rounded(float(entries.end.max(initial=0)), view.data.clock.unit)}")
     if not np.isnan(chains.deadline).all():
         parts.append(counted(int(chains.flagged.sum()), "late job") if chains.flagged.any() else "no late jobs")
     return " · ".join(parts)

@@ -8,14 +8,14 @@ from fastplan._core import limits
 from fastplan._core.errors import InputError
 from fastplan._core.frozen import Floats
 from fastplan.plot._chart import Positions
-from fastplan.shop import Schedule
-from fastplan.shop._checker.placement import malformations, place
-from fastplan.shop._plant import Plant
+from fastplan.shop._api.view import View
+
+REFUSAL = "schedule: cannot draw it for this shop: "
 
 
 @dataclass(frozen=True, eq=False)
 class Entries:
-    """In the plant's order and with its indexes."""
+    """In the shop's order and with its indexes."""
 
     operation: Positions
     job: Positions
@@ -27,30 +27,24 @@ class Entries:
     end: Floats
 
 
-def matched_entries(plant: Plant, schedule: Schedule) -> Entries:
+def matched_entries(view: View) -> Entries:
     """Refuses only what cannot be drawn. A chart is a good way to see what else is wrong with a schedule."""
-    if faults := list(malformations(schedule)):
-        raise _refusal(faults[0].message)
-    limits.CHART_BARS.check(len(schedule.job), "schedule")
-    placed, faults = place(plant, schedule)
-    if faults:
-        raise _refusal(faults[0].message)
-    for at in np.flatnonzero(np.maximum(np.abs(placed.start), np.abs(placed.end)) > limits.TICKS.most)[:1]:
-        raise _refusal(f"{placed.name(at)} has a time beyond 2^61")
-    for at in np.flatnonzero(placed.end < placed.start - 1e-6)[:1]:
-        raise _refusal(f"{placed.name(at)} ends before it starts")
-    listed = np.flatnonzero(placed.listed)
+    for at in np.flatnonzero(np.maximum(np.abs(view.start), np.abs(view.end)) > limits.TICKS.most)[:1]:
+        raise _refusal(f"{view.name(at)} has a time beyond 2^61")
+    for at in np.flatnonzero(view.end < view.start - 1e-6)[:1]:
+        raise _refusal(f"{view.name(at)} ends before it starts")
+    listed = np.flatnonzero(view.listed)
     return Entries(
         operation=listed,
-        job=plant.operations.job[listed].astype(np.intp),
-        machine=placed.machine[listed],
-        family=np.where(placed.choice >= 0, plant.operations.choice_family[placed.choice], -1)[listed],
-        takes=placed.needed[listed],
-        changeover=placed.changeover[listed],
-        start=placed.start[listed],
-        end=np.maximum(placed.start, placed.end)[listed],
+        job=view.data.operations.job[listed].astype(np.intp),
+        machine=view.machine[listed],
+        family=np.where(view.mode >= 0, view.data.operations.mode_family[view.mode], -1)[listed],
+        takes=view.needed[listed],
+        changeover=view.changeover[listed],
+        start=view.start[listed],
+        end=np.maximum(view.start, view.end)[listed],
     )
 
 
 def _refusal(fault: str) -> InputError:
-    return InputError(f"schedule: cannot draw it for this shop: {fault}")
+    return InputError(REFUSAL + fault)

@@ -4,13 +4,13 @@ import numpy as np
 
 from fastplan.plot._chart import Chains, Detail
 from fastplan.plot._shop.entries import Entries
-from fastplan.shop._plant import Plant
+from fastplan.shop._api.view import View
 
 _ON_TIME = 1e-6
 
 
-def job_chains(plant: Plant, entries: Entries, horizon: float | None) -> Chains:
-    jobs = plant.jobs
+def job_chains(view: View, entries: Entries, horizon: float | None) -> Chains:
+    jobs = view.data.jobs
     finished = np.bincount(entries.job, minlength=len(jobs.names)) == np.diff(jobs.first)
     end = np.where(finished, 0.0, horizon or 0.0)  # an unfinished job ends no sooner than this
     np.maximum.at(end, entries.job, entries.end)
@@ -22,7 +22,7 @@ def job_chains(plant: Plant, entries: Entries, horizon: float | None) -> Chains:
         names=jobs.names,
         flagged=late,
         deadline=due,
-        notes=tuple(_note(by, done, plant.clock.unit) for by, done in notes),
+        notes=tuple(_note(by, done, view.data.clock.unit) for by, done in notes),
         order=np.argsort(np.where(late, -lateness, 0), kind="stable"),
         details=(
             Detail("Released", "start", np.where(jobs.release > 0, jobs.release, np.nan)),

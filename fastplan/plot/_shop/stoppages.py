@@ -8,9 +8,7 @@ import numpy as np
 from fastplan._core.frozen import Floats
 from fastplan.plot._chart import Positions, Shading
 from fastplan.plot._shop.entries import Entries
-from fastplan.shop import Schedule
-from fastplan.shop._plant import Plant
-from fastplan.shop._shifts import open_stretches
+from fastplan.shop._api.view import View, merged
 
 _SLACK = 1e-6  # of the unit: rounding must not push a changeover back into the shift before
 
@@ -19,26 +17,30 @@ _SLACK = 1e-6  # of the unit: rounding must not push a changeover back into the 
 class Stoppages:
     """From time 0 to `until`. Stretches are rows of a start and an end."""
 
-    plant: Plant
+    view: View
     until: float
     closed: dict[int, Floats]  # by calendar
     down: dict[int, Floats]  # by machine
 
     @classmethod
-    def of(cls, plant: Plant, schedule: Schedule, until: float) -> "Stoppages":
+    def of(cls, view: View, until: float) -> "Stoppages":
         closed = {}
-        for calendar in np.unique(plant.machines.calendar[plant.machines.calendar >= 0]).tolist():
-            opens, closes = open_stretches(plant.calendars[calendar], plant.clock, until)
+        for calendar in np.unique(view.data.machines.calendar[view.data.machines.calendar >= 0]).tolist():
+            opens, closes = view.open_stretches(calendar, until)
             closed[calendar] = _union(np.column_stack([np.append(0, closes), np.append(opens, until)]), until)
-        downtimes = plant.downtimes
+        downtimes = view.data.downtimes
         # A schedule from a CSV file doesn't say where its downtimes were put.
-        start = schedule.downtime_start if len(schedule.downtime_start) == len(downtimes.start) else downtimes.start
+        start = (
+            view.schedule.downtime_start
+            if len(view.schedule.downtime_start) == len(downtimes.start)
+            else downtimes.start
+        )
         stretches = np.column_stack([start, start + downtimes.duration])
         down = {machine: _union(stretches[its], until) for machine, its in _groups(downtimes.machine.astype(np.intp))}
-        return cls(plant, until, closed, down)
+        return cls(view, until, closed, down)
 
     def shadings(self, row_of: Positions) -> tuple[Shading, ...]:
-        machines = self.plant.machines
+        machines = self.view.data.machines
         found = [
             Shading("Closed", "veil", np.sort(row_of[its]), *self.closed[calendar].T)
             for calendar, its in _groups(machines.calendar.astype(np.intp))
@@ -53,7 +55,7 @@ class Stoppages:
         """A changeover takes the last working time before its operation."""
         starts, nothing = entries.start.copy(), np.empty((0, 2))
         for machine, its in _groups(np.where(entries.changeover > 0, entries.machine, -1)):
-            closed = self.closed.get(int(self.plant.machines.calendar[machine]), nothing)
+            closed = self.closed.get(int(self.view.data.machines.calendar[machine]), nothing)
             stopped = _union(np.concatenate([closed, self.down.get(machine, nothing)]), self.until)
             opens, closes = np.append(0, stopped[:, 1]), np.append(stopped[:, 0], self.until)
             worked = np.append(0, np.cumsum(closes - opens)[:-1])  # before each opening
@@ -75,7 +77,4 @@ def _groups(keys: Positions) -> Iterator[tuple[int, Positions]]:
 def _union(stretches: Floats, until: float) -> Floats:
     stretches = np.clip(stretches, 0, until)
     stretches = stretches[stretches[:, 1] - stretches[:, 0] > _SLACK]
-    start, end = stretches[np.argsort(stretches[:, 0])].T
-    end = np.maximum.accumulate(end)
-    gap = np.flatnonzero(start[1:] > end[:-1])
-    return np.column_stack([np.append(start[:1], start[gap + 1]), np.append(end[gap], end[-1:])])
+    return np.column_stack(merged(*stretches.T))

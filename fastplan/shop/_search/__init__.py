@@ -1,1 +1,1 @@
-"""How `solve` spends its time: a first plan, and then units of work that run side by side."""
+"""A compiled problem in, a solution out: constructed, bounded, improved, or replayed under chance."""

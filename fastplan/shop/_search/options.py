@@ -1,15 +1,13 @@
 """What the user asked of a search."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
-from fastplan._core.errors import InputError
 from fastplan._core.options import amount, whole_number
 from fastplan._core.seeds import Rng, seed_of
 from fastplan._core.workers import worker_count
-from fastplan.shop._objective import Weights, weights_of
-from fastplan.shop._schedule import Schedule
+from fastplan.shop._compiled.objective import Weights, weights_of
 
 _DEFAULT_SECONDS = 10.0
 
@@ -23,7 +21,6 @@ class Options:
     budget: int | None  # of moves
     seed: int
     threads: int
-    progress: Callable[[Schedule], object] | None
 
     @classmethod
     def checked(
@@ -34,7 +31,6 @@ class Options:
         iterations: int | None,
         rng: Rng,
         workers: int | None,
-        progress: Callable[[Schedule], object] | None,
         patience: float | None,
     ) -> "Options":
         budget = None if iterations is None else whole_number("iterations", iterations)
@@ -42,6 +38,4 @@ class Options:
         seconds = _DEFAULT_SECONDS if budget is None and patience is None else math.inf
         if time_limit is not None:
             seconds = amount("time_limit", time_limit)
-        if progress is not None and not callable(progress):
-            raise InputError(f"progress: expected a function, got {type(progress).__name__}")
-        return cls(weights_of(objective), began, seconds, waits, budget, seed_of(rng), worker_count(workers), progress)
+        return cls(weights_of(objective), began, seconds, waits, budget, seed_of(rng), worker_count(workers))

@@ -8,20 +8,16 @@ on the clock either, so such a run can be repeated.
 import math
 import time
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 from functools import partial
-from typing import TypeVar
-
-import numpy as np
+from typing import TypeAlias, TypeVar
 
 from fastplan._core.workers import Pool
-from fastplan.shop._objective import Goals
-from fastplan.shop._plan import Found, Plan
-from fastplan.shop._schedule import Schedule
+from fastplan.shop._compiled.objective import Objective
+from fastplan.shop._compiled.solution import SearchResult, Solution
 from fastplan.shop._search.options import Options
-from fastplan.shop._to_schedule import to_schedule
 
 T = TypeVar("T")
+Progress: TypeAlias = Callable[["Search"], object]
 
 _PROGRESS_SECONDS = 0.05
 # Seconds a task of a plain shop that cannot be cut into slices: to wrap up the result, and to set up a unit of work.
@@ -30,15 +26,23 @@ _SLOWER_UNLESS_PLAIN = 5
 
 
 class Search:
-    def __init__(self, goals: Goals, first: Plan, bound: float, options: Options, pool: Pool, moves: int = 0) -> None:
-        self.goals, self.bound, self.options = goals, bound, options
-        self.best, self.cost = first, goals.cost(first.end)
+    def __init__(
+        self,
+        objective: Objective,
+        first: Solution,
+        bound: float,
+        options: Options,
+        pool: Pool,
+        progress: Progress | None,
+        moves: int = 0,
+    ) -> None:
+        self.objective, self.bound, self.options = objective, bound, options
+        self.best, self.cost = first, objective.cost(first.end)
         self.moves = self._granted = moves
-        self._pool = pool
-        size = len(first.order) * (1 if goals.model.is_plain and goals.is_makespan else _SLOWER_UNLESS_PLAIN)
+        self._pool, self._progress = pool, progress
+        size = len(first.order) * (1 if objective.compiled.is_plain and objective.is_makespan else _SLOWER_UNLESS_PLAIN)
         self._deadline, self._set_up = options.seconds - _WRAP_UP * size, _SET_UP * size
-        self._history = [(self.seconds, self.cost)]
-        self._shown: tuple[Plan, float, Schedule] | None = None
+        self.history = [(self.seconds, self.cost)]
         self._next_report = 0.0
 
     @property
@@ -54,9 +58,9 @@ class Search:
         return self.cost <= self.bound or self.stopped(self._set_up)
 
     def stopped(self, margin: float = 0) -> bool:
-        """Whether units of work must return. If one then brings a better plan, patience begins anew."""
+        """Whether units of work must return. If one then brings a better solution, patience begins anew."""
         seconds = self.seconds
-        is_stalled = seconds - self._history[-1][0] >= self.options.patience
+        is_stalled = seconds - self.history[-1][0] >= self.options.patience
         return self._pool.stop.is_set() or seconds + margin >= self._deadline or is_stalled
 
     def grant(self, moves: int) -> int:
@@ -87,30 +91,19 @@ class Search:
     def _if_time(self, unit: Callable[[], T]) -> list[T]:
         return [] if self.stopped(self._set_up) else [unit()]
 
-    def take(self, found: Found) -> None:
+    def take(self, found: SearchResult) -> None:
         """A search that only equals the best replaces it, so that the next one starts from new ground."""
         self.moves += found.moves
-        if found.plan is None or found.plan.makespan > self.goals.horizon:
+        if found.solution is None or found.solution.makespan > self.objective.horizon:
             return
         if found.cost < self.cost:
-            self._history.append((self.seconds, found.cost))
+            self.history.append((self.seconds, found.cost))
         if found.cost < self.cost or (found.moves and found.cost == self.cost):
-            self.best, self.cost = found.plan, found.cost
+            self.best, self.cost = found.solution, found.cost
 
     def report(self) -> None:
-        progress = self.options.progress
-        if progress is None or self._pool.stop.is_set() or time.monotonic() < self._next_report:
+        if self._progress is None or self._pool.stop.is_set() or time.monotonic() < self._next_report:
             return
-        if progress(self.schedule()):
+        if self._progress(self):
             self._pool.stop.set()
         self._next_report = time.monotonic() + _PROGRESS_SECONDS
-
-    def schedule(self) -> Schedule:
-        if self._shown is None or self._shown[0] is not self.best or self._shown[1] != self.bound:
-            self._shown = self.best, self.bound, to_schedule(self.goals, self.best, self.bound, self.options.seed)
-        shown = self._shown[2]
-        # The last row is the objective to the digit. Gains that only rounding made are left out.
-        earlier = [(seconds, self.goals.in_units(cost)) for seconds, cost in self._history[:-1]]
-        history = np.array([*earlier, (self._history[-1][0], shown.objective)])
-        is_gain = np.append(history[:-1, 1] > np.maximum.accumulate(history[:0:-1, 1])[::-1], True)
-        return replace(shown, iterations=self.moves, seconds=self.seconds, history=history[is_gain])

@@ -1,6 +1,6 @@
 """The search for any shop and any objective: dispatch with a tuned rule, and then anneal."""
 
-from fastplan._kernels.shop.timeline import Timeline
+from fastplan._kernels.shop.timing.timeline import Timeline
 from fastplan.shop._search.general.population import evolve
 from fastplan.shop._search.general.sweeps import sweep
 from fastplan.shop._search.general.tuning import tune
@@ -12,7 +12,7 @@ _FEWEST_FOR_WINDOWS, _MOST_FOR_A_POPULATION = 100, 500
 
 
 def general_search(search: Search) -> None:
-    timeline, size = Timeline(search.goals.model.tasks), len(search.best.order)
+    timeline, size = Timeline(search.objective.compiled.tasks), len(search.best.order)
     dispatched, is_small = tune(search, timeline), size <= _MOST_FOR_A_POPULATION
     if size >= _FEWEST_FOR_WINDOWS:
         sweep(search, timeline, until_stalled=is_small)

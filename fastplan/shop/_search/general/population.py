@@ -1,4 +1,4 @@
-"""A small shop as a whole: short runs of annealing, each from a cross of two plans in a varied population.
+"""A small shop as a whole: short runs of annealing, each from a cross of two solutions in a varied population.
 
 In each era a new population is founded, and is let grow more and more alike. Eras lengthen, so that the search suits
 any budget.
@@ -11,9 +11,9 @@ from itertools import count
 import numpy as np
 
 from fastplan._core.seeds import kernel_seed, stream
-from fastplan._kernels.shop.precedence import order_by
-from fastplan._kernels.shop.timeline import Timeline
-from fastplan.shop._plan import Decisions, Found, Plan
+from fastplan._kernels.shop.timing.precedence import order_by
+from fastplan._kernels.shop.timing.timeline import Timeline
+from fastplan.shop._compiled.solution import Encoding, SearchResult, Solution
 from fastplan.shop._search.general.window import Annealed, Window
 from fastplan.shop._search.state import Search
 
@@ -25,8 +25,8 @@ _HEAT = 0.7
 _STREAM = 1
 
 
-def evolve(search: Search, timeline: Timeline, dispatched: list[Plan]) -> None:
-    breeder = _Breeder(search, Window.whole(search.goals, timeline), [search.best, *dispatched[:_DISPATCHED]])
+def evolve(search: Search, timeline: Timeline, dispatched: list[Solution]) -> None:
+    breeder = _Breeder(search, Window.whole(search.objective, timeline), [search.best, *dispatched[:_DISPATCHED]])
     size, champion = len(search.best.order), None
     moves = 500 + 5 * size // 2
     for era in count():
@@ -35,7 +35,7 @@ def evolve(search: Search, timeline: Timeline, dispatched: list[Plan]) -> None:
         population, runs, guest = _Population(size), max(int(_FIRST_ERA * size * _GROWTH**era / moves), 2), champion
         for number, found in enumerate(search.results(breeder.units(population, era, runs, moves), ahead=4)):
             search.moves += found.moves
-            if found.nodes["state"]["end"].max() > search.goals.horizon:
+            if found.nodes["state"]["end"].max() > search.objective.horizon:
                 continue
             population.offer(found, _SPACING * max(1 - 1.1 * number / runs, 0))
             if guest is not None and number > _CHAMPION_JOINS * runs:
@@ -44,7 +44,7 @@ def evolve(search: Search, timeline: Timeline, dispatched: list[Plan]) -> None:
             if champion is None or found.cost < champion.cost:
                 champion = found
             if found.cost < search.cost:
-                search.take(breeder.as_plan(found))
+                search.take(breeder.as_solution(found))
 
 
 class _Population:
@@ -75,9 +75,9 @@ class _Population:
 
 
 class _Breeder:
-    def __init__(self, search: Search, window: Window, founders: list[Plan]) -> None:
+    def __init__(self, search: Search, window: Window, founders: list[Solution]) -> None:
         self._search, self._window, self._founders = search, window, founders
-        self._job, self._place = search.goals.model.job[window.task], np.argsort(window.task).astype(np.int32)
+        self._job, self._place = search.objective.compiled.job[window.task], np.argsort(window.task).astype(np.int32)
 
     def units(self, population: _Population, era: int, runs: int, length: int) -> Iterator[Callable[[], Annealed]]:
         search, members = self._search, population.members
@@ -93,26 +93,31 @@ class _Breeder:
                 start = partial(self._shuffled, founder, 0.3 * (era > 0 or number >= len(self._founders)), random)
             yield partial(self._run, start, moves, kernel_seed(random), search.bound)
 
-    def as_plan(self, found: Annealed) -> Found:
-        goals, nodes = self._search.goals, found.nodes
+    def as_solution(self, found: Annealed) -> SearchResult:
+        objective, nodes = self._search.objective, found.nodes
         order = self._window.task[np.argsort(nodes["key"], kind="stable")]
-        plan = Plan.of(goals.model.tasks, Decisions(order, nodes["choice"][self._place], nodes["lets"][self._place]))
-        return Found(plan, goals.cost(plan.end))
+        solution = Solution.of(
+            objective.compiled.tasks,
+            Encoding(order, nodes["mode"][self._place], nodes["downtimes_before"][self._place]),
+        )
+        return SearchResult(solution, objective.cost(solution.end))
 
-    def _run(self, start: Callable[[], Decisions], moves: int, seed: int, bound: float) -> Annealed:
+    def _run(self, start: Callable[[], Encoding], moves: int, seed: int, bound: float) -> Annealed:
         return self._window.anneal(start(), True, moves, _HEAT, seed, bound, self._search.stopped)
 
-    def _shuffled(self, plan: Plan, spread: float, random: "np.random.Generator") -> Decisions:
+    def _shuffled(self, solution: Solution, spread: float, random: "np.random.Generator") -> Encoding:
         """Each job is shifted as a whole, by about this share of the makespan."""
         task = self._window.task
-        shift = random.normal(size=len(self._search.goals.due)) * spread * plan.makespan
-        order = order_by(self._window, (plan.start + plan.end)[task] / 2 + shift[self._job])
-        return Decisions(order, plan.choice[task], plan.decisions.lets[task])
+        shift = random.normal(size=len(self._search.objective.due)) * spread * solution.makespan
+        order = order_by(self._window, (solution.start + solution.end)[task] / 2 + shift[self._job])
+        return Encoding(order, solution.mode[task], solution.encoding.downtimes_before[task])
 
-    def _cross(self, one: Annealed, other: Annealed, random: "np.random.Generator") -> Decisions:
+    def _cross(self, one: Annealed, other: Annealed, random: "np.random.Generator") -> Encoding:
         """Either each job comes from one parent, or every task lies between its two places."""
-        by_job = random.integers(2, size=len(self._search.goals.due))[self._job].astype(float)
+        by_job = random.integers(2, size=len(self._search.objective.due))[self._job].astype(float)
         share = by_job if random.random() < 0.5 else np.full(len(by_job), random.uniform(0.3, 0.7))
         key, is_ones = share * one.nodes["key"] + (1 - share) * other.nodes["key"], random.random(len(share)) < share
-        choice, lets = (np.where(is_ones, one.nodes[name], other.nodes[name]) for name in ("choice", "lets"))
-        return Decisions(order_by(self._window, key), choice, lets)
+        mode, downtimes_before = (
+            np.where(is_ones, one.nodes[name], other.nodes[name]) for name in ("mode", "downtimes_before")
+        )
+        return Encoding(order_by(self._window, key), mode, downtimes_before)

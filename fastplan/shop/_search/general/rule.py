@@ -10,14 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from fastplan._core.frozen import Floats, Ticks
-from fastplan._kernels.shop.lookahead import latest_starts
-from fastplan._kernels.shop.precedence import longest_paths
-from fastplan._kernels.shop.timeline import Timeline
-from fastplan.shop._model.model import NO_DUE
-from fastplan.shop._objective import Goals
-from fastplan.shop._plan import Plan
-from fastplan.shop._relaxation import pools
-from fastplan.shop._rules import by_task
+from fastplan._kernels.shop.construct.lookahead import latest_starts
+from fastplan._kernels.shop.timing.precedence import longest_paths
+from fastplan._kernels.shop.timing.timeline import Timeline
+from fastplan.shop._compiled.objective import Objective
+from fastplan.shop._compiled.problem import NO_DUE
+from fastplan.shop._compiled.solution import Solution
+from fastplan.shop._search.construct.rules import by_task
 
 
 class Coefficients(NamedTuple):
@@ -66,31 +65,35 @@ class Rule:
 class Rules:
     """Turns coefficients into a rule for one shop and objective. Waits are by pool of machines, in typical tasks."""
 
-    def __init__(self, goals: Goals, timeline: Timeline) -> None:
-        self.goals, self.timeline = goals, timeline
-        model, factors = goals.model, goals.factors
-        self._pool = pools(model)
+    def __init__(self, objective: Objective, timeline: Timeline) -> None:
+        self.objective, self.timeline = objective, timeline
+        compiled, factors = objective.compiled, objective.factors
+        self._pool = compiled.pool
         self.pools = int(self._pool[-1]) + 1
-        self._pool_of_task = self._pool[model.tasks.choice_machine[model.tasks.choice_first[:-1]]]
+        self._pool_of_task = self._pool[compiled.tasks.mode_machine[compiled.tasks.mode_first[:-1]]]
         tasks_in_pool = np.bincount(self._pool_of_task, minlength=self.pools)[:-1]
         self._share = tasks_in_pool / max(tasks_in_pool.sum(), 1)
 
-        self._late_rate = factors.late_jobs / goals.nearly
-        rate = goals.weight * (factors.flow_time + (goals.due < NO_DUE) * (factors.tardiness + self._late_rate))
+        self._late_rate = factors.late_jobs / objective.nearly
+        rate = objective.weight * (factors.flow_time + (objective.due < NO_DUE) * (factors.tardiness + self._late_rate))
         self._has_sums = bool(rate.any())
         # A job that only the makespan or the greatest lateness hurries gets a tenth of the usual weight.
-        self._log_weight = np.log(by_task(model, np.maximum(rate / (rate.mean() or 1), 0.1), np.maximum))
-        self._hopeless_at = np.full(len(model.job), NO_DUE)
+        self._log_weight = np.log(by_task(compiled, np.maximum(rate / (rate.mean() or 1), 0.1), np.maximum))
+        self._hopeless_at = np.full(len(compiled.job), NO_DUE)
         if self._late_rate > factors.tardiness:
-            self._hopeless_at = self._latest_starts(goals.due + goals.grace, np.zeros_like(model.least_time), 0)
+            self._hopeless_at = self._latest_starts(
+                objective.due + objective.grace, np.zeros_like(compiled.least_time), 0
+            )
 
-    def rule(self, it: Coefficients, waits: Floats, best: Plan) -> Rule:
-        model, typical, makespan = self.goals.model, self.goals.typical, best.makespan
+    def rule(self, it: Coefficients, waits: Floats, best: Solution) -> Rule:
+        compiled, typical, makespan = self.objective.compiled, self.objective.typical, best.makespan
         price = waits / max(float((waits[:-1] * self._share).sum()), 0.01)
         cost = np.minimum(price ** min(it.price_power, 4), 100) + it.least_price
         cost[-1] = 0.3 * it.least_price  # of time without a machine
-        work = (model.least_time * (1024 / typical) * cost[self._pool_of_task]).astype(np.int64)
-        left = longest_paths(model.tasks, model.order, work, np.zeros_like(work))[1] + work * (0.5 + it.own_work) + 1
+        work = (compiled.least_time * (1024 / typical) * cost[self._pool_of_task]).astype(np.int64)
+        left = (
+            longest_paths(compiled.tasks, compiled.order, work, np.zeros_like(work))[1] + work * (0.5 + it.own_work) + 1
+        )
         priority = it.work_power * (1 if self._has_sums else 0.1) * np.log(left) - it.weight_power * self._log_weight
 
         lead = np.minimum(typical * (it.lead + it.lead_by_wait * np.sqrt(waits)), makespan).astype(np.int64)
@@ -99,26 +102,26 @@ class Rules:
         foresight = int(min(it.foresight * typical, makespan))
         return Rule(priority, urgent_at, self._hopeless_at, price[self._pool], it._asdict(), foresight, typical)
 
-    def mean_waits(self, plan: Plan, waits: Ticks) -> Floats:
-        pool = self._pool[self.goals.model.tasks.choice_machine[plan.choice]]
+    def mean_waits(self, solution: Solution, waits: Ticks) -> Floats:
+        pool = self._pool[self.objective.compiled.tasks.mode_machine[solution.mode]]
         total, count = np.bincount(pool, waits, self.pools), np.bincount(pool, minlength=self.pools)
-        return np.asarray(total / np.maximum(count, 1) / self.goals.typical)
+        return np.asarray(total / np.maximum(count, 1) / self.objective.typical)
 
-    def _due(self, best: Plan) -> Ticks:
-        """By job: when it should end, for the objective and in view of the best plan so far."""
-        goals, factors = self.goals, self.goals.factors
+    def _due(self, best: Solution) -> Ticks:
+        """By job: when it should end, for the objective and in view of the best solution so far."""
+        objective, factors = self.objective, self.objective.factors
         last = best.makespan if factors.makespan else best.makespan + best.makespan // 2
         if factors.flow_time > factors.tardiness + self._late_rate:
-            return np.zeros_like(goals.due)
+            return np.zeros_like(objective.due)
         if self._has_sums:
-            return np.minimum(goals.due, last)
-        lateness = int((best.end[goals.job_last] - goals.due).max())
-        due = np.minimum(goals.due + lateness, last) if factors.max_lateness else np.full_like(goals.due, last)
+            return np.minimum(objective.due, last)
+        lateness = int((best.end[objective.job_last] - objective.due).max())
+        due = np.minimum(objective.due + lateness, last) if factors.max_lateness else np.full_like(objective.due, last)
         # Here only the order of these counts, and that is lost among tasks whose slack has run out.
         return due + best.makespan // 5
 
     def _latest_starts(self, job_due: Ticks, lead: Ticks, caution: float) -> Ticks:
-        model = self.goals.model
-        due = np.full(len(model.job), NO_DUE)
-        np.minimum.at(due, model.job_last, job_due)
-        return latest_starts(model.tasks, self.timeline, model.order, due, lead, caution)
+        compiled = self.objective.compiled
+        due = np.full(len(compiled.job), NO_DUE)
+        np.minimum.at(due, compiled.job_last, job_due)
+        return latest_starts(compiled.tasks, self.timeline, compiled.order, due, lead, caution)

@@ -1,4 +1,4 @@
-"""Round after round over the best plan, with the width of window that has lately paid best."""
+"""Round after round over the best solution, with the width of window that has lately paid best."""
 
 from functools import partial
 from itertools import count, pairwise
@@ -6,7 +6,7 @@ from itertools import count, pairwise
 import numpy as np
 
 from fastplan._core.seeds import stream
-from fastplan._kernels.shop.timeline import Timeline
+from fastplan._kernels.shop.timing.timeline import Timeline
 from fastplan.shop._search.general.round import Round
 from fastplan.shop._search.state import Search
 
@@ -17,8 +17,8 @@ _STREAM = 2
 
 
 def sweep(search: Search, timeline: Timeline, until_stalled: bool) -> None:
-    goals, seed, size = search.goals, search.options.seed, len(search.best.order)
-    machines = max(len(np.unique(goals.model.tasks.choice_machine[search.best.choice])), 8)
+    objective, seed, size = search.objective, search.options.seed, len(search.best.order)
+    machines = max(len(np.unique(objective.compiled.tasks.mode_machine[search.best.mode])), 8)
     parts, widths = min(max(size // _PART // 2 * 2, 2), _MOST_PARTS), _Widths(_LEAST_DEPTH * machines, size // 2)
     costs = []
     for number in count():
@@ -30,7 +30,7 @@ def sweep(search: Search, timeline: Timeline, until_stalled: bool) -> None:
         width = widths.draw(number, random)
         # Rounds lengthen, so that the search suits any budget. A move in a wide window takes longer, so it gets fewer.
         moves = search.grant(int(size * max((3 + min(number, 500) / 3) * (widths.least / width) ** 0.85, 1)))
-        this = Round(goals, timeline, search.best, random.uniform(0.8, 1.2, parts), seam=2 * machines)
+        this = Round(objective, timeline, search.best, random.uniform(0.8, 1.2, parts), seam=2 * machines)
         units = [
             partial(
                 this.sweep,
@@ -63,6 +63,6 @@ class _Widths:
         return self._all[random.choice(len(merit), p=chance / chance.sum())]
 
     def note(self, width: int, gain: float) -> None:
-        """`gain` is for a unit of work. Old gains fade, for all of them shrink as the plan improves."""
+        """`gain` is for a unit of work. Old gains fade, for all of them shrink as the solution improves."""
         self._merit = {each: 0.9 * merit for each, merit in self._merit.items()}
         self._merit[width] = 0.6 * self._merit.get(width, gain) + 0.4 * gain

@@ -9,12 +9,12 @@ import numpy as np
 
 from fastplan._core.frozen import Floats
 from fastplan._core.seeds import stream
-from fastplan._kernels.shop.dispatch import Dispatcher
-from fastplan._kernels.shop.lookahead import LookaheadDispatcher
-from fastplan._kernels.shop.timeline import Timeline
-from fastplan.shop._plan import Found, Plan
-from fastplan.shop._prices import priced_bound
-from fastplan.shop._rules import RULES, priorities, run
+from fastplan._kernels.shop.construct.dispatch import Dispatcher
+from fastplan._kernels.shop.construct.lookahead import LookaheadDispatcher
+from fastplan._kernels.shop.timing.timeline import Timeline
+from fastplan.shop._compiled.solution import SearchResult, Solution
+from fastplan.shop._search.bounds.prices import priced_bound
+from fastplan.shop._search.construct.rules import RULES, priorities, run
 from fastplan.shop._search.general.rule import Coefficients, Rules
 from fastplan.shop._search.state import Search
 
@@ -30,21 +30,21 @@ _STREAM = 0
 
 
 class _Pass(NamedTuple):
-    found: Found
+    found: SearchResult
     logs: Floats  # of its coefficients
     waits: Floats
 
 
-def tune(search: Search, timeline: Timeline) -> list[Plan]:
-    """Also tries the plain rules, and raises the bound by prices. Gives the plans of the last passes.
+def tune(search: Search, timeline: Timeline) -> list[Solution]:
+    """Also tries the plain rules, and raises the bound by prices. Gives the solutions of the last passes.
 
     A pass takes no moves, but a small budget allows few of them.
     """
-    rules, options, size = Rules(search.goals, timeline), search.options, len(search.best.order)
+    rules, options, size = Rules(search.objective, timeline), search.options, len(search.best.order)
     passes = min(max(_TASKS_IN_ALL // size, _LEAST_PASSES), _MOST_PASSES, size, 4 + 2 * search.moves_left / size)
     recent, logs, waits = deque[_Pass](maxlen=_MEMORY), _FIRST_PASSES[0], np.ones(rules.pools)
 
-    def units() -> Iterator[Callable[[], _Pass | Found | float]]:
+    def units() -> Iterator[Callable[[], _Pass | SearchResult | float]]:
         for number in range(int(passes)):
             if number >= 4 and options.budget is None and search.seconds > _TIME_SHARE * options.seconds:
                 break
@@ -52,11 +52,11 @@ def tune(search: Search, timeline: Timeline) -> list[Plan]:
             drawn = logs + spread * stream(options.seed, _STREAM, number).standard_normal(len(logs))
             chosen = _FIRST_PASSES[number] if number < len(_FIRST_PASSES) else drawn
             yield partial(_dispatched, rules, chosen, waits, search.best, search.stopped)
-        yield partial(priced_bound, search.goals, search.best, search.moves_left, search.stopped)
+        yield partial(priced_bound, search.objective, search.best, search.moves_left, search.stopped)
         yield from (partial(_by_rule, search, rule) for rule in RULES)
 
     for done in search.results(units(), ahead=2):
-        if isinstance(done, Found):
+        if isinstance(done, SearchResult):
             search.take(done)
         elif isinstance(done, _Pass):
             search.take(done.found)
@@ -67,19 +67,23 @@ def tune(search: Search, timeline: Timeline) -> list[Plan]:
             logs = np.mean([each.logs for each in ranked[: min(_PARENTS, 1 + len(ranked) // 6)]], axis=0)
         else:
             search.bound = max(search.bound, done)
-    return [each.found.plan for each in reversed(recent) if each.found.plan is not None]
+    return [each.found.solution for each in reversed(recent) if each.found.solution is not None]
 
 
-def _dispatched(rules: Rules, logs: Floats, waits: Floats, best: Plan, stopped: Callable[[], bool]) -> _Pass | Found:
+def _dispatched(
+    rules: Rules, logs: Floats, waits: Floats, best: Solution, stopped: Callable[[], bool]
+) -> _Pass | SearchResult:
     logs = np.clip(logs, -9, 6)
     rule = rules.rule(Coefficients(*np.exp(logs)), waits, best)
-    dispatcher = LookaheadDispatcher(rules.goals.model.tasks, rules.timeline, rule)
-    if (plan := run(dispatcher, stopped)) is None:
-        return Found()
-    return _Pass(Found(plan, rules.goals.cost(plan.end)), logs, rules.mean_waits(plan, dispatcher.waits()))
+    dispatcher = LookaheadDispatcher(rules.objective.compiled.tasks, rules.timeline, rule)
+    if (solution := run(dispatcher, stopped)) is None:
+        return SearchResult()
+    return _Pass(
+        SearchResult(solution, rules.objective.cost(solution.end)), logs, rules.mean_waits(solution, dispatcher.waits())
+    )
 
 
-def _by_rule(search: Search, rule: str) -> Found:
-    model = search.goals.model
-    plan = run(Dispatcher(model.tasks, *priorities(model, rule)), search.stopped)
-    return Found() if plan is None else Found(plan, search.goals.cost(plan.end))
+def _by_rule(search: Search, rule: str) -> SearchResult:
+    compiled = search.objective.compiled
+    solution = run(Dispatcher(compiled.tasks, *priorities(compiled, rule)), search.stopped)
+    return SearchResult() if solution is None else SearchResult(solution, search.objective.cost(solution.end))

@@ -8,19 +8,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastplan._core.frozen import Indexes, Ticks
-from fastplan._kernels.shop.anneal import TERM, Annealing
-from fastplan._kernels.shop.timeline import Timeline
-from fastplan.shop._model.model import NO_DUE
-from fastplan.shop._model.runs import inverted, members
-from fastplan.shop._objective import Goals
-from fastplan.shop._plan import Decisions
+from fastplan._kernels.shop.general.anneal import TERM, Annealing
+from fastplan._kernels.shop.timing.timeline import Timeline
+from fastplan.shop._compiled.objective import Objective
+from fastplan.shop._compiled.problem import NO_DUE
+from fastplan.shop._compiled.solution import Encoding
+from fastplan.shop._problem.runs import inverted, members
 
 _SLICE = 500_000  # tasks that may be placed between two looks at the clock
 _COLD = 0.15  # a run's last temperature, as a share of its first
 
 
 class Annealed(NamedTuple):
-    nodes: NDArray[Any]  # by task: its key, choice, lets, machine, and the machine's state after it
+    nodes: NDArray[Any]  # by task: a `Node` of the kernel
     cost: float
     moves: int
     placed: int  # tasks, in all trials: a measure of work that is the same on any machine
@@ -28,9 +28,9 @@ class Annealed(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Window:
-    """Its tasks count from 0, each after its job predecessors. Choices and machines keep the shop's numbers."""
+    """Its tasks count from 0, each after its job predecessors. Modes and machines keep the shop's numbers."""
 
-    goals: Goals
+    objective: Objective
     timeline: Timeline
     task: Indexes  # in the shop
     movable: int  # the rest are each the first on its machine after the window, and have no job here
@@ -39,28 +39,38 @@ class Window:
     deadline: Ticks
     next_first: Indexes
     next_task: Indexes
+    next_link: Indexes  # the shop's number for each of those arcs
     terms: NDArray[Any]  # what the tasks' ends cost, by task
     least_makespan: int = 0  # these two are of the jobs that end elsewhere
     least_lateness: int = -NO_DUE
 
     @classmethod
-    def whole(cls, goals: Goals, timeline: Timeline) -> "Window":
-        order, tasks = goals.model.order, goals.model.tasks
+    def whole(cls, objective: Objective, timeline: Timeline) -> "Window":
+        order, tasks = objective.compiled.order, objective.compiled.tasks
         place = np.argsort(order).astype(np.int32)
         first, link = members(tasks.next_first, order)
-        jobs = np.argsort(place[goals.job_last], kind="stable")
-        times = tasks.release[order], np.full(len(order), goals.horizon)
-        terms = job_terms(goals, jobs, place[goals.job_last[jobs]])
+        jobs = np.argsort(place[objective.job_last], kind="stable")
+        times = tasks.release[order], np.full(len(order), objective.horizon)
+        terms = job_terms(objective, jobs, place[objective.job_last[jobs]])
         return cls(
-            goals, timeline, order, len(order), timeline.states(), *times, first, place[tasks.next_task[link]], terms
+            objective,
+            timeline,
+            order,
+            len(order),
+            timeline.states(),
+            *times,
+            first,
+            place[tasks.next_task[link]],
+            link,
+            terms,
         )
 
-    def priors(self) -> tuple[Indexes, Indexes]:
+    def predecessors(self) -> tuple[Indexes, Indexes, Indexes]:
         return inverted(self.next_first, self.next_task)
 
     def anneal(
         self,
-        start: Decisions,
+        start: Encoding,
         fills: bool,
         moves: int,
         heat: float,
@@ -76,9 +86,9 @@ class Window:
         return Annealed(nodes, search.best, search.moves, placed)
 
 
-def job_terms(goals: Goals, jobs: NDArray[np.intp], last_task: Indexes) -> NDArray[Any]:
-    terms, factors, weight = np.zeros(len(jobs), TERM), goals.factors, goals.weight[jobs]
-    terms["task"], terms["due"], terms["is_job"] = last_task, goals.due[jobs], True
+def job_terms(objective: Objective, jobs: NDArray[np.intp], last_task: Indexes) -> NDArray[Any]:
+    terms, factors, weight = np.zeros(len(jobs), TERM), objective.factors, objective.weight[jobs]
+    terms["task"], terms["due"], terms["is_job"] = last_task, objective.due[jobs], True
     terms["slope"] = factors.flow_time * weight
     terms["tardiness"] = factors.tardiness * weight
     terms["penalty"] = factors.late_jobs * weight

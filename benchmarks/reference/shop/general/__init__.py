@@ -1,0 +1,1 @@
+"""The references of `kernels/shop/general`."""

@@ -1,0 +1,39 @@
+"""All that charts and commands may know of a shop's insides. None of it can change the shop."""
+
+from fastplan._core.errors import InputError
+from fastplan._core.options import instance_of
+from fastplan.shop._api.shop import Schedule, Shop
+from fastplan.shop._problem.clock import Clock
+from fastplan.shop._problem.shifts import merged
+from fastplan.shop._schedule.view import View, malformations, place
+
+__all__ = ["View", "clock_of", "merged", "moment_of", "table_names", "view_of"]
+
+
+def view_of(shop: Shop, schedule: Schedule, malformed: str, foreign: str) -> View:
+    """The last two begin the errors for a schedule whose arrays make no sense, and for one of another shop."""
+    instance_of("shop", shop, Shop)
+    instance_of("schedule", schedule, Schedule)
+    for fault in malformations(schedule):
+        raise InputError(malformed + fault.message)
+    view, faults = place(shop._data, schedule)
+    for fault in faults:
+        raise InputError(foreign + fault.message)
+    return view
+
+
+def clock_of(shop: Shop) -> Clock:
+    return shop._data.clock
+
+
+def table_names() -> list[str]:
+    from fastplan.shop._problem.schemas import TABLES
+
+    return list(TABLES)
+
+
+def moment_of(shop: Shop, value: object, name: str) -> float:
+    """An option's number, date or text of either, in elapsed units. A date without a time is the start of that day."""
+    from fastplan.shop._input.tables.moments import option_moment
+
+    return option_moment(value, clock_of(shop), name)

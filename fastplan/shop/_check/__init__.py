@@ -1,0 +1,41 @@
+"""Problem data and a schedule in, violations out.
+
+Each rule is a function of their view, and shares no code with the search.
+"""
+
+import numpy as np
+
+from fastplan.shop._check import changeovers, downtime, durations, machines, order, statement
+from fastplan.shop._problem.data import ProblemData
+from fastplan.shop._schedule.calendars import OpenTime
+from fastplan.shop._schedule.data import ScheduleData
+from fastplan.shop._schedule.leeway import stops_of
+from fastplan.shop._schedule.view import malformations, place
+from fastplan.shop._schedule.violation import Violation
+
+
+def violations_of(data: ProblemData, schedule: ScheduleData) -> list[Violation]:
+    if violations := list(malformations(schedule)):
+        return violations
+    with np.errstate(over="ignore", invalid="ignore"):  # a broken schedule may hold any number
+        view, violations = place(data, schedule)
+        open_time = OpenTime(data, np.fmax(view.start, view.end))
+        stops = stops_of(view, open_time)
+        return [
+            *violations,
+            *statement.completeness(view),
+            *statement.horizon(view),
+            *machines.eligibility(view),
+            *durations.durations(view, open_time),
+            *changeovers.stated_changeovers(view),
+            *changeovers.room_for_changeovers(view, open_time, stops),
+            *order.releases(view),
+            *machines.availability(view),
+            *order.precedence(view),
+            *order.waiting_jobs(view),
+            *order.joints(view),
+            *machines.overlaps(view),
+            *downtime.stated_downtimes(view),
+            *downtime.clear_of_downtime(view, stops),
+            *statement.stated_figures(view),
+        ]

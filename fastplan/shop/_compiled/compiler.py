@@ -1,0 +1,100 @@
+"""From problem data to the compiled problem."""
+
+import numpy as np
+
+from fastplan._core.frozen import Floats, Indexes
+from fastplan._kernels.shop.timing.precedence import order_by
+from fastplan.shop._compiled import downtimes, hours
+from fastplan.shop._compiled.changeovers import tabulate
+from fastplan.shop._compiled.joints import Modes, merge_joints
+from fastplan.shop._compiled.problem import NO_DUE, CompiledProblem
+from fastplan.shop._compiled.tasks import Tasks
+from fastplan.shop._compiled.ticks import Tick, choose_tick
+from fastplan.shop._problem.data import ProblemData
+from fastplan.shop._problem.features import features_of
+from fastplan.shop._problem.runs import cuts, owners
+
+
+def compile_problem(data: ProblemData, moments: Floats | None = None, stretch: float | None = None) -> CompiledProblem:
+    """`moments` are further times that the tick must keep exact.
+
+    With `stretch`, the tick is as short as it can be, and leaves room for durations to grow by that factor.
+    """
+    jobs = data.jobs
+    tick = _tick(data, np.empty(0) if moments is None else moments, stretch)
+    task, modes, blends = merge_joints(data)
+    modes, count = _tidied(modes), len(modes.first) - 1
+    machine = np.where(modes.time > 0, modes.machine, np.int32(-1))
+
+    release = np.zeros(count, np.int64)
+    np.maximum.at(release, task[jobs.first[:-1]], tick.count(jobs.release))
+    job = np.full(count, len(jobs.names), np.int32)
+    np.minimum.at(job, task, data.operations.job)
+    tasks = Tasks(
+        release,
+        *_links(data, task, count),
+        mode_first=modes.first,
+        mode_machine=machine,
+        mode_time=tick.count(modes.time),
+        available=np.maximum(tick.count(data.machines.available), 0),
+        hours=hours.lay_out(data, tick, _likely_end(data) if data.calendars else 0),
+        downtimes=downtimes.in_ticks(data, tick, *downtimes.windows(data)),
+        changeovers=tabulate(data, tick, machine, modes.family, blends),
+    )
+    is_in_order = count == len(task) and len(jobs.after_job) == 0
+    order = task if is_in_order else order_by(tasks, np.arange(count, dtype=float))
+    assert len(order) == count, "problem data has no loops"
+    dated = np.isfinite(jobs.due)
+    due = np.where(dated, tick.count(np.where(dated, jobs.due, 0)), NO_DUE)
+    return CompiledProblem(data, tick, tasks, task, job, order, modes.machine, due, features_of(data))
+
+
+def _tick(data: ProblemData, moments: Floats, stretch: float | None) -> Tick:
+    jobs, operations, stated = data.jobs, data.operations, data.downtimes
+    changeovers = np.array([time for table in data.changeovers for time in table.values()])
+    with np.errstate(over="ignore"):
+        moments = np.concatenate(
+            [
+                moments,
+                jobs.release,
+                jobs.due[np.isfinite(jobs.due)],
+                data.machines.available,
+                *downtimes.windows(data),
+            ]
+        )
+        work = np.maximum.reduceat(operations.mode_time, operations.first[:-1]).sum() * (stretch or 1)
+        span = np.abs(moments).max() + work + stated.duration.sum() + changeovers.max(initial=0) * len(operations.job)
+    times = np.concatenate([operations.mode_time, moments, stated.duration, changeovers, hours.edges(data)])
+    tick = choose_tick(times, float(span), data.clock.seconds_in_unit, data.source)
+    return tick if stretch is None else tick.finest(max(float(span), _likely_end(data)))
+
+
+def _likely_end(data: ProblemData) -> float:
+    """A first guess, in the shop's unit. The schedulers lay the calendars out further where they must."""
+    operations, jobs = data.operations, data.jobs
+    owner = owners(operations.first)
+    elapsed = operations.mode_time * hours.slowness(data)[operations.mode_machine] / np.diff(operations.first)[owner]
+    busiest = np.bincount(operations.mode_machine + 1, elapsed)[1:].max(initial=0)
+    longest = np.bincount(operations.job[owner], elapsed).max()
+    fortnight = 14 * 86_400 / data.clock.seconds_in_unit
+    return float(max(jobs.release.max(), 0) + 1.5 * max(busiest, longest) + fortnight)
+
+
+def _links(data: ProblemData, task: Indexes, count: int) -> tuple[Indexes, Indexes]:
+    jobs = data.jobs
+    within = np.flatnonzero(np.diff(data.operations.job) == 0)
+    predecessor = task[np.append(within, jobs.first[jobs.after_job + 1] - 1)]
+    successor = task[np.append(within + 1, jobs.first[owners(jobs.after_first)])]
+    return cuts(np.bincount(predecessor, minlength=count)), successor[np.argsort(predecessor, kind="stable")]
+
+
+def _tidied(modes: Modes) -> Modes:
+    """A mode that takes no time waits for nothing, so its task needs no other. One without a machine comes first."""
+    instant = modes.time == 0
+    if not (instant.any() or (modes.machine < 0).any()):
+        return modes
+    owner = owners(modes.first)
+    ranked = np.lexsort((modes.machine >= 0, ~instant, owner))
+    is_first = np.zeros(len(owner), bool)
+    is_first[modes.first[:-1]] = True
+    return modes.only(ranked[is_first | ~instant[ranked[modes.first[:-1]]][owner]])

@@ -1,0 +1,106 @@
+"""A compiled shop: its tasks, and what ties them back to its jobs and operations."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastplan._core.frozen import Floats, Frozen, Indexes, Ticks
+from fastplan._kernels.shop.timing.precedence import longest_paths
+from fastplan.shop._compiled.downtimes import Downtimes
+from fastplan.shop._compiled.hours import lay_out
+from fastplan.shop._compiled.tasks import Tasks
+from fastplan.shop._compiled.ticks import Tick
+from fastplan.shop._problem.data import ProblemData, pools
+from fastplan.shop._problem.features import unsupported
+
+NO_DUE = 2**62
+
+
+@dataclass(frozen=True, eq=False)
+class Past(Frozen):
+    """The operations that had started when a shop was replanned. Their tasks are mere moments: their ends."""
+
+    now: float
+    fixed: NDArray[np.bool_]  # by operation, like the rest
+    machine: Indexes
+    changeover: Floats
+    start: Floats
+    end: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class CompiledProblem(Frozen):
+    data: ProblemData
+    tick: Tick
+    tasks: Tasks
+    task: Indexes  # by operation
+    job: Indexes  # by task: that of its first operation
+    order: Indexes  # the tasks, each after all that it waits for
+    named_machine: Indexes  # by mode: the machine that the schedule shows, also where the task takes no time on it
+    due: Ticks  # by job, or NO_DUE
+    stated_features: tuple[str, ...]
+    past: Past | None = None
+    free_downtimes: Downtimes | None = None  # where `tasks` holds some in the places that a user's schedule has
+
+    @cached_property
+    def job_last(self) -> Indexes:
+        return self.task[self.data.jobs.first[1:] - 1]
+
+    @cached_property
+    def least_time(self) -> Ticks:
+        return self.tasks.least_time
+
+    @property
+    def head(self) -> Ticks:
+        """By task: its start if no machine were ever busy or closed."""
+        return self._paths[0]
+
+    @property
+    def tail(self) -> Ticks:
+        """By task: the time that would then still follow its end."""
+        return self._paths[1]
+
+    @cached_property
+    def _paths(self) -> tuple[Ticks, Ticks]:
+        return longest_paths(self.tasks, self.order, self.least_time, np.zeros_like(self.least_time))
+
+    @cached_property
+    def pool(self) -> Indexes:
+        """By machine, and last for none: its group, where a machine without one is its own."""
+        names, pool = pools(self.data.machines)
+        return np.append(pool, np.int32(len(names)))
+
+    @cached_property
+    def features(self) -> list[str]:
+        """Those that still matter: downtime may all be over, for instance."""
+        tasks = self.tasks
+        matters = {
+            "calendars": not tasks.hours.never_close,
+            "downtime": len(tasks.downtimes.row),
+            "changeovers": tasks.changeovers.time.any(),
+        }
+        optional = (tasks.mode_machine[tasks.mode_first[:-1]] < 0) & (np.diff(tasks.mode_first) > 1)
+        features = [feature for feature in self.stated_features if matters.get(feature, True)]
+        return features + ["steps that may do without a machine"] * bool(optional.any())
+
+    @property
+    def is_classic(self) -> bool:
+        return not unsupported(self.features, "tabu search")
+
+    @property
+    def is_plain(self) -> bool:
+        return not unsupported(self.features, "the longest paths")
+
+    @property
+    def unheld(self) -> "CompiledProblem":
+        """With every downtime as free as the shop allows. Bounds must hold for this one."""
+        if self.free_downtimes is None:
+            return self
+        return replace(self, tasks=replace(self.tasks, downtimes=self.free_downtimes), free_downtimes=None)
+
+    def until(self, ticks: float) -> "CompiledProblem":
+        """The same, with its calendars laid out that far."""
+        hours = lay_out(self.data, self.tick, ticks / self.tick.per_unit)
+        return replace(self, tasks=replace(self.tasks, hours=hours))

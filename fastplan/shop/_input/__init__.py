@@ -1,0 +1,1 @@
+"""Files, tables or arrays in, problem data out."""

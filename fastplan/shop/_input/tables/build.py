@@ -1,0 +1,57 @@
+"""Problem data from its tables, or one refusal that lists all their faults."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from fastplan._core.tables import Problems, Table
+from fastplan._core.tables.date_columns import date_orders
+from fastplan._core.tables.dates import DateOrder
+from fastplan.shop._input.tables.calendars import read_calendars
+from fastplan.shop._input.tables.cells import Cells
+from fastplan.shop._input.tables.changeovers import read_changeovers
+from fastplan.shop._input.tables.jobs import read_jobs
+from fastplan.shop._input.tables.machines import read_downtime, read_machines
+from fastplan.shop._input.tables.moments import Timing
+from fastplan.shop._input.tables.operations import expand
+from fastplan.shop._input.tables.routes import read_routes
+from fastplan.shop._input.tables.settings import read_settings
+from fastplan.shop._input.tables.spellings import report_stray_spellings
+from fastplan.shop._problem.data import ProblemData
+from fastplan.shop._problem.schemas import TABLES, Tidy, columns_of
+
+
+def build_data(
+    source: str, tables: Mapping[str, Table], problems: Problems, dates: DateOrder | None
+) -> tuple[ProblemData, dict[str, Tidy]]:
+    """The shop, and the tidy tables that give the same shop again."""
+    with problems.noting():  # a limit ends the work, and joins the faults found so far
+        built = _build(source, tables, dates)
+    problems.refuse_if_any()
+    return built
+
+
+def _build(source: str, tables: Mapping[str, Table], dates: DateOrder | None) -> tuple[ProblemData, dict[str, Tidy]]:
+    for name in TABLES:
+        if numbers := columns_of(name, "number", "amount", "duration", "moment", "due"):
+            tables[name].settle_decimal_mark(numbers)
+    dated = dict.fromkeys(["settings", "calendars", *TABLES])
+    orders = date_orders(
+        [(tables[name], it) for name in dated for it in columns_of(name, "day", "moment", "due")], dates
+    )
+    tidy: dict[str, Tidy] = {}
+    clock, tidy["settings"] = read_settings(tables["settings"], orders[tables["settings"], "value"])
+    timing = Timing(clock, orders)
+    calendars, tidy["calendars"] = read_calendars(tables["calendars"], timing)
+    cells = {name: Cells(name, tables[name], timing) for name in TABLES if name not in tidy}
+    machines, resources = read_machines(cells["machines"], calendars, tables["calendars"])
+    downtimes = read_downtime(cells["downtime"], machines, tables["machines"])
+    steps = read_routes(cells["routes"], resources)
+    changeovers, which = read_changeovers(cells["changeovers"], machines, resources, steps.families)
+    jobs, lots = read_jobs(cells["jobs"], steps)
+    tidy |= {name: each.tidy() for name, each in cells.items()}
+    report_stray_spellings(tables, tidy)
+    operations = expand(jobs, lots, steps, resources)
+    machines = replace(machines, changeovers=which)
+    return ProblemData(
+        source, machines, jobs, operations, clock, calendars, downtimes, steps.families, changeovers
+    ), tidy

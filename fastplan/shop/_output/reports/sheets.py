@@ -1,0 +1,46 @@
+"""A report laid out as the sheets of a workbook."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from fastplan._core.writing import Sheet
+from fastplan.shop._output.reports.tables import Table
+
+_TIMES = "changeover work start end release due lateness job_lateness flow_time available idle downtime moved_by"
+_DATES = "start_date end_date release_date due_date"
+_FORMATS = dict.fromkeys(_TIMES.split(), "0.00") | dict.fromkeys(_DATES.split(), "ddd yyyy-mm-dd hh:mm")
+
+
+def report_sheets(tables: Mapping[str, Table]) -> list[Sheet]:
+    """Each machine's work list prints on its own pages, and late jobs are red."""
+    jobs, downtime = tables["jobs"], tables["downtime"]
+    late = set(jobs["job"][jobs["late"]])
+
+    def entries(name: str, table: Table, *first: str) -> Sheet:
+        key = table[first[0]]
+        return Sheet(
+            name,
+            _arranged(table, *first, "start_date", "end_date", "changeover", "work", "family", "joint"),
+            _FORMATS,
+            sections=(np.flatnonzero(key[1:] != key[:-1]) + 1).tolist(),
+            page_per_section=first[0] == "machine",
+            marked=[row for row, job in enumerate(table["job"]) if job in late],
+        )
+
+    job_columns = _arranged(jobs, "job", "start_date", "end_date", "due_date", "lateness", "late")
+    job_columns["late"] = np.where(jobs["late"], "late", "")
+    downtime_columns = _arranged(downtime, "downtime", "machine", "start_date", "end_date")
+    return [
+        entries("By machine", tables["by_machine"], "machine", "job", "step"),
+        entries("By part", tables["by_part"], "job", "step", "machine"),
+        Sheet("Machines", tables["machines"], _FORMATS | {"load": "0.0%"}),
+        Sheet("Jobs", job_columns, _FORMATS, marked=np.flatnonzero(jobs["late"]).tolist()),
+        *([Sheet("Downtime", downtime_columns, _FORMATS | {"downtime": "0"})] if len(downtime["start"]) else []),
+    ]
+
+
+def _arranged(table: Table, *first: str) -> Table:
+    """Foremen read dates, so these take the place of the numbers that they stand for, which go to the right."""
+    names = [name if name in table else name.removesuffix("_date") for name in first]
+    return {name: table[name] for name in names if name in table} | table

@@ -1,0 +1,118 @@
+"""The tables of a report."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastplan._core.frozen import Floats
+from fastplan.shop._output.reports.working_time import open_until, tidy, working_time
+from fastplan.shop._schedule.leeway import stops_of
+from fastplan.shop._schedule.stops import Stops
+from fastplan.shop._schedule.tolerance import before
+from fastplan.shop._schedule.view import View
+
+Table: TypeAlias = dict[str, NDArray[Any]]
+
+
+def report_tables(view: View) -> dict[str, Table]:
+    until = float(view.end[view.listed].max(initial=0))
+    open_time = open_until(view.data, until, "report")
+    stops = stops_of(view, open_time)
+    jobs = _jobs(view)
+    entries = _entries(view, jobs)
+    listed = np.flatnonzero(view.listed)
+    by_machine = view.by_machine(listed[np.argsort(view.start[listed], kind="stable")])
+    return {
+        "by_part": {name: column[listed] for name, column in entries.items()},
+        "by_machine": {name: column[by_machine] for name, column in entries.items()},
+        "machines": _machines(view, *working_time(view.data, open_time, stops, until)),
+        "jobs": jobs,
+        "downtime": _downtime(view, stops),
+    }
+
+
+def _entries(view: View, jobs: Table) -> Table:
+    data = view.data
+    job, leader = data.operations.job, view.leader
+    table = {
+        "job": jobs["job"][job],
+        "step": data.operations.step,
+        "machine": _names(*data.machines.names, "")[np.maximum(view.machine, -1)],
+        "changeover": view.changeover,
+        "start": view.start,
+        "end": view.end,
+        **_dates(view, start=view.start, end=view.end),
+        "work": view.needed,
+    }
+    if data.families:
+        table["family"] = _names(*data.families, "")[data.operations.mode_family[view.mode]]
+    if (joined := np.bincount(leader)[leader] > 1).any():
+        # A joint is named after its first member: listing all the partners on each row would grow as their square.
+        table["joint"] = np.full(len(job), "", object)
+        steps = data.operations.step[leader[joined]].tolist()
+        table["joint"][joined] = [
+            f"{name} / {step:.15g}" for name, step in zip(table["job"][leader[joined]], steps, strict=True)
+        ]
+    if np.isfinite(data.jobs.due).any():
+        table["job_lateness"] = jobs["lateness"][job]
+    return table
+
+
+def _machines(view: View, available: Floats, down: Floats) -> Table:
+    machines, queue = view.data.machines, view.queue
+
+    def total(times: Floats) -> Floats:
+        return tidy(np.bincount(view.machine[queue], times[queue], len(machines.names)).astype(np.float64))
+
+    work, changeover = total(view.needed), total(view.changeover)
+    return {
+        "machine": _names(*machines.names),
+        "group": _names(*machines.group),
+        "operations": np.bincount(view.machine[view.machine >= 0], minlength=len(machines.names)),
+        "available": available,
+        "work": work,
+        "changeover": changeover,
+        "idle": np.maximum(tidy(available - work - changeover), 0),
+        "downtime": down,
+        "load": np.divide(work + changeover, available, out=np.zeros(len(work)), where=available > 0),
+    }
+
+
+def _jobs(view: View) -> Table:
+    jobs = view.data.jobs
+    start, end = view.start[jobs.first[:-1]], view.end[jobs.first[1:] - 1]
+    due = np.where(np.isfinite(jobs.due), jobs.due, np.nan)
+    return {
+        "job": _names(*jobs.names),
+        "weight": jobs.weight,
+        "release": jobs.release,
+        "start": start,
+        "end": end,
+        "due": due,
+        "lateness": tidy(end - due),
+        "late": before(due, end),
+        "flow_time": tidy(end - jobs.release),
+        **_dates(view, release=jobs.release, start=start, end=end, due=due),
+    }
+
+
+def _downtime(view: View, stops: Stops) -> Table:
+    downtimes = view.data.downtimes
+    return {
+        "downtime": np.arange(1, len(stops.start) + 1),
+        "machine": _names(*view.data.machines.names)[downtimes.machine],
+        "start": stops.start,
+        "end": stops.end,
+        "moved_by": tidy(stops.start - downtimes.start),
+        **_dates(view, start=stops.start, end=stops.end),
+    }
+
+
+def _dates(view: View, **moments: Floats) -> Table:
+    clock = view.data.clock
+    return {f"{name}_date": clock.dates(times) for name, times in moments.items()} if clock.start else {}
+
+
+def _names(*names: str) -> NDArray[np.object_]:
+    return np.array(names, dtype=object)

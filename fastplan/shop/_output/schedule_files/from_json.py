@@ -1,0 +1,74 @@
+"""A schedule's contents from JSON."""
+
+import re
+from typing import Literal
+
+import msgspec
+import numpy as np
+
+from fastplan._core.errors import InputError
+from fastplan._core.wording import excerpt
+from fastplan.shop._output.schedule_files.facts import FORMAT
+from fastplan.shop._output.schedule_files.matching import Contents
+
+
+class Entry(msgspec.Struct, gc=False, kw_only=True):
+    job: str | int | float
+    step: float
+    machine: str | int | float | None
+    changeover: float | None = None
+    start: float
+    end: float
+
+
+class Document(msgspec.Struct, kw_only=True):
+    """Another program may leave out everything but the format and the operations."""
+
+    makespan: float | None = None
+    objective: float | None = None
+    lower_bound: float | None = None
+    status: Literal["optimal", "feasible"] = "feasible"
+    seed: int | None = None
+    iterations: int = 0
+    horizon: float | None = None
+    now: float | None = None
+    time_unit: str | None = None
+    unfinished: tuple[str, ...] = ()
+    downtime_start: tuple[float, ...] = ()
+    operations: list[Entry]
+
+
+class _Label(msgspec.Struct):
+    format: str | None = None
+
+
+def from_json(text: str, source: str) -> Contents:
+    document = _parse(text, source)
+    facts = {key: fact for key, fact in msgspec.structs.asdict(document).items() if fact is not None}
+    entries, unit = facts.pop("operations"), facts.pop("time_unit", None)
+    return Contents(
+        job=[str(entry.job) for entry in entries],
+        machine=["" if entry.machine is None else str(entry.machine) for entry in entries],
+        step=np.array([entry.step for entry in entries], np.float64),
+        changeover=np.array([entry.changeover for entry in entries], np.float64),
+        start=np.array([entry.start for entry in entries], np.float64),
+        end=np.array([entry.end for entry in entries], np.float64),
+        facts=facts | {"downtime_start": np.array(document.downtime_start, np.float64)},
+        time_unit=unit,
+    )
+
+
+def _parse(text: str, source: str) -> Document:
+    data = text.encode()
+    try:
+        label = msgspec.json.decode(data, type=_Label).format
+        if label != FORMAT:
+            found = "none" if label is None else excerpt(label)
+            raise InputError(f'{source}: expected "format": "{FORMAT}", got {found}')
+        return msgspec.json.decode(data, type=Document)
+    except msgspec.ValidationError as error:
+        raise InputError(f"{source}: {error}") from None
+    except (msgspec.DecodeError, RecursionError) as error:
+        byte = re.search(r"\(byte (\d+)\)", str(error))
+        line = data.count(b"\n", 0, int(byte[1]) if byte else len(data.rstrip())) + 1
+        raise InputError(f"{source}, line {line}: {error}") from None

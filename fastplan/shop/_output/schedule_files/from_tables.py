@@ -1,0 +1,126 @@
+"""A schedule's contents from CSV or from a workbook."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fastplan._core.errors import InputError
+from fastplan._core.files import decode
+from fastplan._core.frozen import Floats
+from fastplan._core.tables import Schema, Table, csv_table
+from fastplan._core.tables.encoding import check_encoding, decode_all
+from fastplan._core.tables.schema import key_of
+from fastplan._core.tables.workbook import Workbook
+from fastplan.shop._output.schedule_files.facts import FORMAT, downtime_starts, parse_note
+from fastplan.shop._output.schedule_files.matching import Contents
+
+_ENTRIES = Schema(
+    ("job", "step", "machine", "start", "end"), ("changeover", "horizon", "now", "time_unit", "downtime_start")
+)
+_SUMMARY = Schema(("key", "value"))
+_DOWNTIME = Schema(("downtime", "start"))
+_ENTRY_SHEETS = ("Schedule", "By part", "By machine")
+
+
+def from_csv(data: bytes, source: str, encoding: str | None) -> Contents:
+    check_encoding(encoding)
+    # One encoding is named for the shop and the schedule, but the schedules that we write are always in UTF-8.
+    text = decode_all({source: data}, encoding if "\ufffd" in decode(data) else None)[source]
+    if not text.strip():
+        raise InputError(f"{source}: expected a schedule, but the file is empty")
+    return _entries(csv_table(text, source, _ENTRIES))
+
+
+def from_workbook(data: bytes, source: str) -> Contents:
+    book = Workbook(data, source)
+    sheets = {key_of(name): name for name in book.sheet_names}
+    if not sheets:
+        raise InputError(f"{source}: expected a schedule, but the workbook has no sheets")
+    first, *others = [sheets[key] for key in map(key_of, _ENTRY_SHEETS) if key in sheets] or book.sheet_names[:1]
+    contents = _entries(book.table(first, _ENTRIES))
+    for other in others:
+        if differing := _rows(contents) ^ _rows(_entries(book.table(other, _ENTRIES))):
+            job, step, *_ = min(differing)
+            raise InputError(
+                f"{source}: the sheets {first} and {other} differ on job {job!r} step {step:.15g}; "
+                "make the change in both, or delete one of them"
+            )
+    if "summary" in sheets and (summary := _our_summary(book, sheets["summary"])):
+        contents = _with_summary(contents, summary)
+        if "downtime" in sheets:
+            contents.facts["downtime_start"] = _downtime_starts(book.table(sheets["downtime"], _DOWNTIME))
+    return contents
+
+
+def _entries(table: Table) -> Contents:
+    table.settle_decimal_mark(["step", "changeover", "start", "end", "horizon", "now"])
+    facts: dict[str, Any] = {key: _same_in_every_row(table, key) for key in ("horizon", "now")}
+    notes = [parse_note(cell) if cell else [] for cell in table.texts("downtime_start")]
+    table.refuse(np.array([note is None for note in notes]), "downtime_start", "notes such as 2/3=12.5, or nothing")
+    contents = Contents(
+        job=table.names("job"),
+        machine=table.texts("machine"),
+        step=table.numbers("step"),
+        changeover=table.numbers("changeover", math.nan),
+        start=table.numbers("start"),
+        end=table.numbers("end"),
+        facts=facts | {"downtime_start": np.array(downtime_starts(it for note in notes for it in note or ()))},
+        time_unit=next(filter(None, table.texts("time_unit")), None),
+    )
+    table.problems.refuse_if_any()
+    return contents
+
+
+def _same_in_every_row(table: Table, column: str) -> float | None:
+    if not any(cell != "" for cell in table.columns[column]):
+        return None
+    values = table.numbers(column, math.nan)
+    value = float(next(iter(values[~np.isnan(values)]), math.nan))
+    table.refuse(np.abs(values - value) > 0, column, f"{value:.15g}, as in the rows above")
+    return value
+
+
+def _rows(contents: Contents) -> set[tuple[Any, ...]]:
+    times = np.nan_to_num([contents.changeover, contents.start, contents.end]).tolist()
+    return set(zip(contents.job, contents.step.tolist(), contents.machine, *times, strict=True))
+
+
+def _our_summary(book: Workbook, sheet: str) -> Table | None:
+    """Another program's workbook may have a sheet called Summary too."""
+    try:
+        summary = book.table(sheet, _SUMMARY)
+    except InputError:
+        return None
+    return summary if "format" in summary.columns["key"] else None
+
+
+def _with_summary(contents: Contents, summary: Table) -> Contents:
+    facts, unit = dict(contents.facts), contents.time_unit
+    for row, (key, value) in enumerate(zip(summary.columns["key"], summary.columns["value"], strict=True)):
+        if key == "format" and value != FORMAT:
+            summary.expected(row, "value", repr(FORMAT))
+        elif key == "time_unit":
+            unit = str(value)
+        elif key == "status":
+            facts[key] = value
+            if value not in ("optimal", "feasible"):
+                summary.expected(row, "value", "optimal or feasible")
+        elif key in ("seed", "iterations"):
+            digits = str(value).removesuffix(".0")
+            if digits.isdecimal() and len(digits) < 1000:
+                facts[key] = int(digits)
+            else:
+                summary.expected(row, "value", "a whole number")
+        elif key in ("makespan", "objective", "lower_bound", "horizon", "now"):
+            cell = replace(summary, columns={"value": [value]}, rows=[summary.rows[row]])
+            facts[key] = float(cell.numbers("value")[0])
+    summary.problems.refuse_if_any()
+    return replace(contents, facts=facts, time_unit=unit)
+
+
+def _downtime_starts(table: Table) -> Floats:
+    number, start = table.numbers("downtime"), table.numbers("start")
+    table.problems.refuse_if_any()
+    return start[np.argsort(number)]

@@ -1,0 +1,38 @@
+"""Reading a schedule's file against its shop."""
+
+import re
+
+from fastplan._core.errors import InputError
+from fastplan._core.files import FilePath, decode, path_name, read_bytes, text_in, unpacked
+from fastplan.shop._output.schedule_files.facts import time_unit
+from fastplan.shop._output.schedule_files.matching import Contents, schedule_of
+from fastplan.shop._problem.data import ProblemData
+from fastplan.shop._schedule.data import ScheduleData
+
+_HEAD = 4096
+
+
+def schedule_in(path: FilePath, data: ProblemData, encoding: str | None) -> ScheduleData:
+    source = path_name(path)
+    contents = _contents(read_bytes(path), source, encoding)
+    own = time_unit(data.clock)
+    if own and contents.time_unit not in (None, own):
+        raise InputError(
+            f"{source}: the schedule is in {contents.time_unit}, but the shop is in {own}; "
+            "keep the start, unit and timezone that the schedule was made with"
+        )
+    return schedule_of(contents, data)
+
+
+def _contents(data: bytes, source: str, encoding: str | None) -> Contents:
+    from fastplan._core.tables.workbook import is_workbook
+    from fastplan.shop._output.schedule_files.from_tables import from_csv, from_workbook
+
+    if is_workbook(data, source):
+        return from_workbook(data, source)
+    data = unpacked(data, source)
+    if not re.match(r"\s*\{", decode(data[:_HEAD])):
+        return from_csv(data, source, encoding)
+    from fastplan.shop._output.schedule_files.from_json import from_json
+
+    return from_json(text_in(data, source), source)

@@ -1,0 +1,71 @@
+"""Writing a shop in the format that a path asks for."""
+
+import os
+from collections.abc import Mapping
+
+import numpy as np
+
+from fastplan._core.errors import InputError
+from fastplan._core.files import FilePath, path_name, write_whole
+from fastplan._core.tables.sources import table_files
+from fastplan._core.writing import Columns, Sheet, csv_blocks, json_blocks, workbook_blocks
+from fastplan._core.writing.folder import write_folder
+from fastplan.shop._output.benchmark_text import benchmark_text
+from fastplan.shop._problem.data import ProblemData
+from fastplan.shop._problem.features import features_of, refuse_unsupported
+from fastplan.shop._problem.schemas import FORMATS, SCHEMAS, TABLES, Tidy
+
+
+def write_shop(data: ProblemData, tidy: Mapping[str, Tidy] | None, path: FilePath) -> None:
+    name = path_name(path)
+    extension = "" if os.path.isdir(name) else os.path.splitext(name)[1].lower()
+    if extension not in ("", ".xlsx", ".json", ".txt"):
+        raise InputError(
+            f"{name}: expected a file name that ends in .xlsx, .json or .txt, or a folder for the CSV files "
+            "(end its name with / if it has a dot)"
+        )
+    if extension == ".txt":
+        write_whole(name, [benchmark_text(data, name).encode()])
+        return
+    refuse_unsupported(features_of(data), "tables")
+    tidy = tidy or _plain_tables(data)
+    version = _version(tidy)
+    tables = _in_full(tidy, version)
+    if version > 1 and extension != ".json":  # so that an older release refuses it
+        key, value = tables["settings"].values()
+        tables["settings"] = {"key": [*key, "format"], "value": [*value, FORMATS[version - 1]]}
+    if extension == ".xlsx":
+        write_whole(name, workbook_blocks([Sheet(table, columns) for table, columns in tables.items()]))
+    elif extension == ".json":
+        write_whole(name, json_blocks({"format": FORMATS[version - 1]}, tables))
+    else:
+        present = table_files(name, SCHEMAS) if os.path.isdir(name) else {}  # such as Jobs.CSV
+        write_folder(name, {present.get(table, f"{table}.csv"): csv_blocks(tables[table]) for table in tables})
+
+
+def _version(tidy: Mapping[str, Tidy]) -> int:
+    """The first that has all the columns in use."""
+    later = ((TABLES[table][name], tidy[table].get(name, ())) for table in tidy for name in SCHEMAS[table].later)
+    return max((it.since for it, cells in later if any(cell != it.default for cell in cells)), default=1)
+
+
+def _in_full(tidy: Mapping[str, Tidy], version: int) -> dict[str, Columns]:
+    """Every table, even one with no rows: it takes the place of what an earlier write left in a folder."""
+    tables = {name: tidy.get(name) or dict.fromkeys(schema.columns, ()) for name, schema in SCHEMAS.items()}
+    return {
+        table: {name: cells for name, cells in columns.items() if TABLES[table][name].since <= version}
+        for table, columns in tables.items()
+    }
+
+
+def _plain_tables(data: ProblemData) -> dict[str, Tidy]:
+    """For a shop from arrays or benchmark text. Each job has a route of its own name."""
+    machines, jobs, operations = data.machines.names, data.jobs.names, data.operations
+    operation = np.repeat(np.arange(len(operations.job)), np.diff(operations.first))
+    routes: Tidy = {
+        "route": [jobs[job] for job in operations.job[operation].tolist()],
+        "step": operations.step[operation].astype(np.float64),
+        "resource": [machines[machine] for machine in operations.mode_machine.tolist()],
+        "time": operations.mode_time,
+    }
+    return {"machines": {"name": machines}, "routes": routes, "jobs": {"name": jobs, "route": jobs}}

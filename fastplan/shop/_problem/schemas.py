@@ -1,0 +1,78 @@
+"""The tables of a shop. Each column is declared here alone: how it is read, its default and its other names."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+from fastplan._core.frozen import Floats
+from fastplan._core.tables.schema import Schema
+
+FORMATS = ("fastplan.shop/1",)  # by version, from 1
+REQUIRED = ("machines", "routes", "jobs")
+
+# A key is a unique name, and a due moment one whose date means the day's end. The last two have readers of their own.
+Kind: TypeAlias = Literal["key", "name", "text", "number", "amount", "duration", "moment", "due", "day", "other"]
+# A table in the one spelling in which we write it: text, dates as ISO text, and floats, with "" or NaN for no value.
+Tidy: TypeAlias = dict[str, Sequence[Any] | Floats]
+
+
+class Column(NamedTuple):
+    kind: Kind
+    default: Any = None  # None where the column is required
+    aliases: tuple[str, ...] = ()
+    since: int = 1  # the version of the format that brought it
+    by_mode: bool = False  # whether `Operations` has a route's column too, as `mode_<name>`
+
+
+NAME, TEXT = Column("name"), Column("text", "")
+TABLES = {
+    "machines": {
+        "name": Column("key"),
+        "group": TEXT,
+        "speed": Column("number", 1),
+        "calendar": TEXT,
+        "available": Column("moment", 0),
+    },
+    "routes": {
+        "route": NAME,
+        "step": Column("number"),
+        "resource": Column("text", "", ("machine", "work center", "work centre")),
+        "setup": Column("duration", 0, ("setup time",)),
+        "time": Column("duration"),
+        "family": TEXT,
+        "joint": TEXT,
+    },
+    "jobs": {
+        "name": Column("key"),
+        "route": NAME,
+        "quantity": Column("amount", 1, ("qty",)),
+        "release": Column("moment", 0, ("release date",)),
+        "due": Column("due", math.inf, ("due date",)),
+        "weight": Column("amount", 1),
+        "next_step": Column("number", math.nan),
+        "after": TEXT,
+    },
+    "calendars": {"name": NAME, "day": Column("day"), "start": Column("other", ""), "end": Column("other", "")},
+    "downtime": {
+        "machine": NAME,
+        "start": Column("moment"),
+        "duration": Column("duration"),
+        "leeway": Column("duration", 0),
+    },
+    "changeovers": {"resource": NAME, "from": TEXT, "to": NAME, "time": Column("duration")},
+    "settings": {"key": Column("name", None, ("setting", "name")), "value": Column("day")},
+}
+SCHEMAS = {
+    table: Schema(
+        required=tuple(name for name, it in columns.items() if it.default is None),
+        optional=tuple(name for name, it in columns.items() if it.default is not None),
+        aliases={alias: name for name, it in columns.items() for alias in it.aliases},
+        keys=("start", "unit", "timezone", "format") if table == "settings" else (),
+        later=tuple(name for name, it in columns.items() if it.since > 1),
+    )
+    for table, columns in TABLES.items()
+}
+
+
+def columns_of(table: str, *kinds: Kind) -> list[str]:
+    return [name for name in SCHEMAS[table].columns if TABLES[table][name].kind in kinds]

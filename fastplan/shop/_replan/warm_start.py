@@ -1,0 +1,120 @@
+"""From a user's schedule back to an encoding."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fastplan._core.frozen import Floats, Indexes
+from fastplan._kernels.shop.timing.precedence import order_by
+from fastplan.shop._compiled import CompiledProblem
+from fastplan.shop._compiled.objective import GRACE
+from fastplan.shop._compiled.solution import Encoding, Solution
+from fastplan.shop._problem.data import ProblemData
+from fastplan.shop._problem.runs import owners
+from fastplan.shop._schedule.calendars import OpenTime
+from fastplan.shop._schedule.data import ScheduleData
+from fastplan.shop._schedule.leeway import stops_of
+from fastplan.shop._schedule.view import place
+
+
+@dataclass(frozen=True, eq=False)
+class Entries:
+    """A schedule's columns in the order of a shop's operations, with NaN times where it has no entry."""
+
+    machine: Indexes  # -2 for no entry, and for a machine that the shop lacks
+    changeover: Floats
+    start: Floats
+    end: Floats
+    downtime_start: Floats  # as the schedule has them, which may be for another table of downtimes, or empty
+    is_valid: bool
+
+    @classmethod
+    def of(cls, data: ProblemData, schedule: ScheduleData, is_valid: bool) -> "Entries":
+        """Matched by job name and step."""
+        operations, downtime_start = data.operations, np.asarray(schedule.downtime_start, float)
+        if is_valid and len(downtime_start) < len(data.downtimes.start):
+            view = place(data, schedule)[0]
+            downtime_start = stops_of(view, OpenTime(data, view.end)).start
+        # Complex numbers sort by their real part and then by the imaginary: the order of the operations.
+        known = operations.job + 1j * operations.step
+        given = _renumbered(schedule.job, schedule.job_names, data.jobs.names) + 1j * np.asarray(schedule.step)
+        found = np.minimum(np.searchsorted(known, given), len(known) - 1)
+        entry = np.full(len(known), len(given))
+        entry[found[known[found] == given]] = np.flatnonzero(known[found] == given)
+        machine = _renumbered(schedule.machine, schedule.machine_names, data.machines.names)
+        times = (np.append(column, np.nan)[entry] for column in (schedule.changeover, schedule.start, schedule.end))
+        changeover, start, end = times
+        return cls(np.append(machine, np.int32(-2))[entry], changeover, start, end, downtime_start, is_valid)
+
+    def moved_downtimes(self, data: ProblemData) -> Floats:
+        """The starts that a tick must keep exact, so that these downtimes can be held in their places."""
+        stated = data.downtimes
+        return self.downtime_start[(stated.leeway > 0) & (stated.duration > 0)] if self.is_valid else np.empty(0)
+
+
+def warm_start(compiled: CompiledProblem, entries: Entries) -> tuple[CompiledProblem, Encoding]:
+    """An encoding under which no operation of a valid schedule ends later than it did.
+
+    The schedulers place downtimes by a simple rule. On a machine where the schedule does better, they are held as it
+    has them.
+    """
+    encoding, free = _encoding(compiled, entries), compiled.tasks.downtimes
+    if not (entries.is_valid and free.can_move):
+        return compiled, encoding
+    if (last := entries.end.max() * compiled.tick.per_unit) > compiled.tasks.hours.horizon:
+        compiled = compiled.until(last)
+    start, held = (
+        compiled.tick.count(np.where(np.isfinite(entries.downtime_start), entries.downtime_start, 0)),
+        np.empty(0, np.int32),
+    )
+    while True:
+        is_late = compiled.tick.units(Solution.of(compiled.tasks, encoding).end[compiled.task]) > entries.end + GRACE
+        if len(more := np.union1d(held, entries.machine[is_late])) == len(held):
+            return compiled, encoding
+        held = more
+        compiled = replace(
+            compiled, tasks=replace(compiled.tasks, downtimes=free.held(held, start)), free_downtimes=free
+        )
+        encoding = _encoding(compiled, entries)
+
+
+def _encoding(compiled: CompiledProblem, entries: Entries) -> Encoding:
+    """Keeps the machines, and the sequence as far as the jobs allow. Every operation has a start."""
+    mode, start = np.maximum(modes_of(compiled, entries), compiled.tasks.mode_first[:-1]), np.empty(len(compiled.job))
+    start[compiled.task] = entries.start
+    return Encoding(
+        order_by(compiled.tasks, start), mode, _downtimes_before(compiled, mode, start, entries.downtime_start)
+    )
+
+
+def modes_of(compiled: CompiledProblem, entries: Entries) -> Indexes:
+    """By task: the mode on its entry's machine, or -1."""
+    machine = np.empty(len(compiled.job), np.int32)
+    machine[compiled.task] = entries.machine
+    owner = owners(compiled.tasks.mode_first)
+    same = np.flatnonzero(compiled.named_machine == machine[owner])
+    mode = np.full(len(machine), -1, np.int32)
+    mode[owner[same]] = same
+    return mode
+
+
+def _downtimes_before(compiled: CompiledProblem, mode: Indexes, start: Floats, downtime_start: Floats) -> Indexes:
+    """Each task lets go first the downtimes that lay just before it."""
+    downtimes, machine = compiled.tasks.downtimes, compiled.tasks.mode_machine[mode]
+    downtimes_before = np.zeros(len(mode), np.int32)
+    if len(downtime_start) == len(downtimes.wanted) and downtimes.can_move:
+        places = np.append(machine + 1j * start, len(compiled.tasks.available))
+        by_place, down = np.argsort(places), owners(downtimes.first)
+        successor = by_place[
+            np.searchsorted(places[by_place], down + 1j * np.nan_to_num(downtime_start)[downtimes.row])
+        ]
+        np.add.at(downtimes_before, successor[places[successor].real == down], 1)
+    return downtimes_before
+
+
+def _renumbered(indexes: Indexes, names: tuple[str, ...], known: tuple[str, ...]) -> Indexes:
+    """Indexes into `names` as indexes into `known`. -1 stays, and what names nothing known becomes -2."""
+    index = {name: number for number, name in enumerate(known)}
+    translation = np.array([*(index.get(name, -2) for name in names), -2, -1], np.int32)
+    numbers = np.asarray(indexes)
+    return translation[np.where((numbers >= -1) & (numbers < len(names)), numbers, -2).astype(np.intp)]

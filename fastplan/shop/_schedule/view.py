@@ -1,0 +1,226 @@
+"""A shop with a schedule, whose entries are matched to its operations. None of the schedule's arrays is trusted."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastplan._core.frozen import Floats
+from fastplan._core.wording import plain
+from fastplan.shop._problem.data import ProblemData
+from fastplan.shop._problem.shifts import open_stretches
+from fastplan.shop._schedule.data import ScheduleData
+from fastplan.shop._schedule.tolerance import Mask
+from fastplan.shop._schedule.violation import Kind, Violation
+
+Positions: TypeAlias = NDArray[np.intp]
+
+UNKNOWN = -2  # an index that names nothing; a machine of -1 means "needs none"
+_COLUMNS = ("job", "operation", "machine", "step", "changeover", "start", "end")
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """Where a schedule puts each operation of the shop, in the shop's order and with its indexes.
+
+    The times of an operation without a usable entry are NaN, so every comparison with them is false.
+    """
+
+    data: ProblemData
+    schedule: ScheduleData
+    listed: Mask
+    machine: Positions
+    changeover: Floats
+    start: Floats
+    end: Floats
+
+    @cached_property
+    def mode(self) -> Positions:
+        """Each operation's mode among the shop's, or -1 if its machine cannot do it."""
+        operations = self.data.operations
+        owner = np.repeat(np.arange(len(operations.job)), np.diff(operations.first))
+        chosen = np.flatnonzero(operations.mode_machine == self.machine[owner])
+        mode = np.full(len(operations.job), -1)
+        mode[owner[chosen]] = chosen
+        return mode
+
+    @cached_property
+    def leader(self) -> Positions:
+        """The operation that stands for each one's joint: the first member with an entry. Itself, outside a joint."""
+        joint = self.data.operations.joint
+        leader, members = np.arange(len(joint)), np.flatnonzero(joint >= 0)
+        members = members[np.argsort(~self.listed[members], kind="stable")]
+        _, first, which = np.unique(joint[members], return_index=True, return_inverse=True)
+        leader[members] = members[first][which]
+        return leader
+
+    @cached_property
+    def needed(self) -> Floats:
+        """The time that each operation, or its joint, takes on its machine. NaN if that cannot do it."""
+        operations = self.data.operations
+        time = operations.mode_time
+        if (operations.joint >= 0).any():
+            # Members list the same machines in the same order, so each mode has its like among the leader's.
+            to_leader = operations.first[self.leader] - operations.first[:-1]
+            like = np.arange(len(time)) + np.repeat(to_leader, np.diff(operations.first))
+            longest = np.zeros(len(time))
+            np.maximum.at(longest, like, time)
+            time = longest[like]
+        return np.where(self.mode >= 0, time[self.mode], np.nan)
+
+    @cached_property
+    def queue(self) -> Positions:
+        """What holds a machine, by machine and then by time. A joint is there once, and nothing of length zero."""
+        leader, machine = self.leader, self.machine
+        follows = (leader != np.arange(len(leader))) & (machine == machine[leader])
+        order = np.flatnonzero((machine >= 0) & (self.needed != 0) & (self.end >= self.start) & ~follows)
+        # By their middles, a very short operation comes before a long one with the same start.
+        return self.by_machine(order[np.argsort(self.start[order] + self.end[order])])
+
+    def by_machine(self, operations: Positions) -> Positions:
+        """A stable sort, with the operations that need no machine last."""
+        narrow = np.min_scalar_type(len(self.data.machines.names))  # NumPy sorts up to 16 bits by radix
+        return operations[np.argsort(self.machine[operations].astype(narrow), kind="stable")]
+
+    def stretch_of(self, machine: int) -> slice:
+        """The machine's part of the queue."""
+        return slice(*self._queue_first[machine : machine + 2])
+
+    @cached_property
+    def _queue_first(self) -> Positions:
+        return np.searchsorted(self.machine[self.queue], np.arange(len(self.data.machines.names) + 1))
+
+    def open_stretches(self, calendar: int, until: float) -> tuple[Floats, Floats]:
+        """For drawing. The checker lays calendars out by itself."""
+        return open_stretches(self.data.calendars[calendar], self.data.clock, until)
+
+    def machine_label(self, machine: int) -> str:
+        if machine < 0:
+            return "no machine" if machine == -1 else "an unknown machine"
+        return f"machine {self.data.machines.names[machine]!r}"
+
+    def span(self, operation: int) -> str:
+        return f"from {plain(self.start[operation])} to {plain(self.end[operation])}"
+
+    def name(self, operation: int) -> str:
+        return _name(*self._job_and_step(operation))
+
+    def violation(self, kind: Kind, operation: int, problem: str) -> Violation:
+        job, step = self._job_and_step(operation)
+        machine = self.data.machines.names[self.machine[operation]] if self.machine[operation] >= 0 else None
+        return Violation(kind, f"{_name(job, step)} {problem}", job, step, machine)
+
+    def _job_and_step(self, operation: int) -> tuple[str, int | float]:
+        operations = self.data.operations
+        return self.data.jobs.names[operations.job[operation]], plain(operations.step[operation])
+
+
+def where(mask: Mask) -> list[int]:
+    indexes: list[int] = np.flatnonzero(mask).tolist()
+    return indexes
+
+
+def malformations(schedule: ScheduleData) -> Iterator[Violation]:
+    """What keeps the entries from being read at all."""
+    lengths = {}
+    for name in (*_COLUMNS, "downtime_start"):
+        try:
+            column = np.asarray(getattr(schedule, name))
+        except ValueError:  # ragged
+            column = np.array(None)
+        if column.ndim != 1 or column.dtype.kind not in "iuf":
+            yield Violation("malformed", f"{name} is not a one-dimensional array of numbers")
+        elif name in _COLUMNS:
+            lengths[name] = len(column)
+    if len(set(lengths.values())) > 1:
+        found = ", ".join(f"{name} {length:,}" for name, length in lengths.items())
+        yield Violation("malformed", f"the arrays differ in length: {found}")
+    for name in ("makespan", "objective", "lower_bound", "horizon", "now"):
+        value = getattr(schedule, name)
+        unset = value is None and name in ("horizon", "now")
+        if not unset and not isinstance(value, int | float | np.integer | np.floating):
+            yield Violation("malformed", f"{name} is not a number")
+
+
+def place(data: ProblemData, schedule: ScheduleData) -> tuple[View, list[Violation]]:
+    """The view of a well-formed schedule, and the faults of the entries that could not go into it."""
+    operation = operations_of(data, schedule)
+    faults = [_unknown_entry(schedule, entry) for entry in where(operation == UNKNOWN)]
+
+    entries = np.flatnonzero(operation != UNKNOWN)
+    count = len(data.operations.job)
+    times_listed = np.bincount(operation[entries], minlength=count)
+    listed = times_listed > 0
+    entry_of = np.full(count, len(operation))  # one past the end, where `spread` puts its filler
+    np.minimum.at(entry_of, operation[entries], entries)  # of duplicates, the first stands
+
+    def spread(column: Floats) -> Floats:
+        return np.asarray(np.append(column, np.nan)[entry_of], np.float64)
+
+    machine = _by_name(schedule.machine, schedule.machine_names, data.machines.names)
+    machine[np.asarray(schedule.machine) == -1] = -1
+    machine = np.append(machine, UNKNOWN)[entry_of]
+    changeover, start, end = spread(schedule.changeover), spread(schedule.start), spread(schedule.end)
+    view = View(data, schedule, listed, machine, changeover, start, end)
+
+    for at in where(times_listed > 1):
+        faults.append(view.violation("duplicate", at, f"is listed {times_listed[at]} times"))
+    for at in where(listed & (machine == UNKNOWN)):
+        label = _label(schedule.machine[entry_of[at]], schedule.machine_names)
+        faults.append(view.violation("machine", at, f"is on machine {label}, which the shop does not have"))
+    for name, times in ("changeover", changeover), ("start", start), ("end", end):
+        not_finite = listed & ~np.isfinite(times)
+        faults += [view.violation("not_finite", at, f"has {times[at]} as its {name}") for at in where(not_finite)]
+        times[not_finite] = np.nan
+    return view, faults
+
+
+def operations_of(data: ProblemData, schedule: ScheduleData) -> Positions:
+    """The shop's operation for each entry. Its job, position and step must all agree."""
+    job = _by_name(schedule.job, schedule.job_names, data.jobs.names)
+    known_job = np.maximum(job, 0)
+    first, end = data.jobs.first[known_job], data.jobs.first[known_job + 1]
+    offset = np.asarray(schedule.operation, np.float64) - data.operations.position[first]
+    known = (job != UNKNOWN) & _are_indexes(offset, end - first)
+    operation = first + np.where(known, offset, 0).astype(np.intp)
+    return np.where(known & (data.operations.step[operation] == schedule.step), operation, UNKNOWN)
+
+
+def _by_name(indexes: NDArray[np.int32], names: Sequence[str], shop_names: Sequence[str]) -> Positions:
+    """Indexes into a schedule's names, turned into indexes into the shop's."""
+    numbers = np.asarray(indexes)
+    found = np.where(_are_indexes(numbers, len(names)), numbers, np.intp(UNKNOWN)).astype(np.intp)
+    if tuple(names) == shop_names:
+        return found
+    shop_index = {name: index for index, name in enumerate(shop_names)}
+    translation = np.array([*(shop_index.get(name, UNKNOWN) for name in names), UNKNOWN])
+    return translation[np.where(found == UNKNOWN, len(names), found)]
+
+
+def _are_indexes(numbers: Floats | NDArray[np.int32], count: int | NDArray[np.int32]) -> Mask:
+    whole: Mask = numbers == np.floor(numbers)
+    return whole & (numbers >= 0) & (numbers < count)
+
+
+def _unknown_entry(schedule: ScheduleData, entry: int) -> Violation:
+    index, step = schedule.job[entry], plain(schedule.step[entry])
+    position = plain(schedule.operation[entry])
+    at_position = f" (position {position})" if position != -1 else ""
+    message = f"job {_label(index, schedule.job_names)} step {step}{at_position} is not an operation of the shop"
+    return Violation("unknown", message, _name_at(index, schedule.job_names), step)
+
+
+def _name_at(index: float, names: Sequence[str]) -> str | None:
+    return names[int(index)] if 0 <= index < len(names) and index == int(index) else None
+
+
+def _label(index: float, names: Sequence[str]) -> str:
+    name = _name_at(index, names)
+    return f"index {plain(index)}" if name is None else repr(name)
+
+
+def _name(job: str, step: float) -> str:
+    return f"job {job!r} step {step}"

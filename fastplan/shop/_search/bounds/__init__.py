@@ -1,0 +1,1 @@
+"""An objective in, a cost that no solution is below out."""

@@ -1,0 +1,1 @@
+"""A compiled problem in, a first solution that fits its calendars out."""

@@ -1,0 +1,89 @@
+"""Calendars that end, and the work that they have no room for."""
+
+from collections.abc import Iterator
+from datetime import date, datetime, time
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastplan._core.errors import InfeasibleError
+from fastplan._core.wording import plain
+from fastplan._kernels.shop.timing.timeline import Timeline
+from fastplan.shop._compiled import CompiledProblem
+from fastplan.shop._compiled.solution import Solution
+
+_MOST_SETS = 64  # of machines, whose work is set against their hours
+
+
+class Misfit(Exception):
+    """A solution that needs a machine after its calendar has ended. Another solution may fit."""
+
+    def __init__(self, compiled: CompiledProblem, solution: Solution, task: int) -> None:
+        self.compiled, self.solution, self._task = compiled, solution, task
+
+    def proof(self) -> InfeasibleError | None:
+        """That no solution fits, if there is a simple one."""
+        for clash in _clashes(self.compiled):
+            return InfeasibleError(f"{self.compiled.data.source}: infeasible: {clash}")
+        return None
+
+    def error(self, failure: str) -> InfeasibleError:
+        """`failure` says what found nothing, in case there is no proof."""
+        left_over = _no_time_for(
+            self.compiled, self._task, self.compiled.tasks.mode_machine[self.solution.mode[self._task]]
+        )
+        message = f"{self.compiled.data.source}: {failure}, though one may exist. That left {left_over}"
+        return self.proof() or InfeasibleError(message, proven=False)
+
+
+def last_dates(compiled: CompiledProblem) -> dict[int, date]:
+    """Of the calendars that have dates alone."""
+    return {number: max(each.dated) for number, each in enumerate(compiled.data.calendars) if not any(each.weekly)}
+
+
+def is_past(compiled: CompiledProblem, day: date) -> bool:
+    """Whether the compiled problem's horizon lies after every shift that starts on that day."""
+    clock = compiled.data.clock
+    horizon = float(compiled.tick.units(compiled.tasks.hours.horizon)) * clock.seconds_in_unit
+    return horizon >= clock.seconds(datetime.combine(day, time())) + 3 * 86_400
+
+
+def closed_for_good(compiled: CompiledProblem) -> NDArray[np.bool_]:
+    """By machine, and last for none: whether it never opens after the compiled problem's horizon."""
+    ended = [number for number, day in last_dates(compiled).items() if is_past(compiled, day)]
+    return np.isin(np.append(compiled.data.machines.calendar, -1), ended)
+
+
+def _clashes(compiled: CompiledProblem) -> Iterator[str]:
+    """A task that can't fit even if it is alone, or machines with fewer hours than the work that only they can do."""
+    tasks, horizon, is_closed = compiled.tasks, compiled.tasks.hours.horizon, closed_for_good(compiled)
+    timeline, first = Timeline(compiled.unheld.tasks), tasks.mode_first[:-1]
+    ready, end = timeline.earliest_ends(tasks, compiled.order)
+    confined = np.logical_and.reduceat(is_closed[tasks.mode_machine], first)
+    for task in compiled.order[(confined & (end > horizon))[compiled.order]]:
+        yield f"there is {_no_time_for(compiled, task, tasks.mode_machine[first[task]])}"
+
+    lists = np.split(tasks.mode_machine, first[1:])
+    sets = dict.fromkeys(frozenset(lists[task].tolist()) for task in np.flatnonzero(confined))
+    for machines in [*list(sets)[:_MOST_SETS], frozenset(np.flatnonzero(is_closed).tolist())]:
+        machine = np.array(sorted(machines), np.int32)
+        held = np.logical_and.reduceat(np.isin(tasks.mode_machine, machine), first)
+        since = np.minimum(np.maximum(tasks.available[machine], ready[held].min(initial=horizon)), horizon)
+        hours = int((timeline.worked(machine, np.full(len(machine), horizon)) - timeline.worked(machine, since)).sum())
+        if (work := int(compiled.least_time[held].sum())) > hours:
+            names = ", ".join(repr(compiled.data.machines.names[each]) for each in machine[:5]) + ", ..." * (
+                len(machine) > 5
+            )
+            need, has = (plain(float(compiled.tick.units(ticks))) for ticks in (work, hours))
+            unit, ending = compiled.data.clock.unit, _end_of(compiled, machine[0])
+            yield f"the steps on {names} take {need} {unit}, but {has} are open: {ending}"
+
+
+def _no_time_for(compiled: CompiledProblem, task: int, machine: int) -> str:
+    job, name = compiled.data.jobs.names[compiled.job[task]], compiled.data.machines.names[machine]
+    return f"no time for job {job!r} on machine {name!r}: {_end_of(compiled, machine)}"
+
+
+def _end_of(compiled: CompiledProblem, machine: int) -> str:
+    calendar = compiled.data.calendars[compiled.data.machines.calendar[machine]]
+    return f"calendar {calendar.name!r} ends on {max(calendar.dated)}"

@@ -1,0 +1,1 @@
+"""A window of any shop's solution in, a better one out."""

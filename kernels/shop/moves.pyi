@@ -1,4 +1,0 @@
-from fastplan._kernels.shop.working import WorkingSolution
-
-class Moves:
-    def __init__(self, solution: WorkingSolution, typical: float, seed: int) -> None: ...

@@ -1,0 +1,1 @@
+"""A classic shop's solution in, one with a shorter makespan out."""
