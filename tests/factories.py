@@ -33,6 +33,7 @@ def factories(draw, max_machines=4, max_jobs=6, max_steps=4):
     calendars = tables.calendars()
     machines = tables.machines(max_machines, sorted({row["name"] for row in calendars}))
     routes = tables.routes(max_steps, machines)
+    tables.maybe(lambda: tables.add_waits(routes), one_in=3)
     return {
         "machines": machines,
         "routes": routes,
@@ -42,6 +43,12 @@ def factories(draw, max_machines=4, max_jobs=6, max_steps=4):
         "changeovers": tables.changeovers(machines, routes) or None,
         "settings": tables.settings,
     }
+
+
+def _is_with(row, other):
+    return (row["route"], row["step"]) == (other["route"], other["step"]) or (
+        row["joint"] and row["joint"] == other["joint"]
+    )
 
 
 class _Tables:
@@ -121,6 +128,15 @@ class _Tables:
         """Even minutes stay whole at twice the speed."""
         time = 0 if self.count(1, 8) == 8 else self.minutes(2, 300, grain=2)
         return {"resource": resource, "time": time, "setup": self.maybe(lambda: self.minutes(0, 60, 2), one_in=3)}
+
+    def add_waits(self, routes):
+        """Where an alternative of a step or of its joint takes no time, all its alternatives wait as long."""
+        instant = [row for row in routes if not row["time"]]
+        alike = {(row["route"], row["step"]) for row in routes if any(_is_with(row, other) for other in instant)}
+        waits = {}
+        for row in routes:
+            step, wait = (row["route"], row["step"]), self.maybe(lambda: self.minutes(0, 600))
+            row["min_wait"] = waits.setdefault(step, wait) if step in alike else wait
 
     def jobs(self, most, routes):
         """A job waits only for jobs of a lower tier, and partners in a joint are of one tier, so nothing deadlocks."""

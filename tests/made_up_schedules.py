@@ -47,10 +47,15 @@ def scheduled_factories(draw):
     return tables, problem, schedule_of(problem, entries, downtime_start=np.divide(starts, factory.unit))
 
 
+def _over(factory, runs, earlier, later):
+    machine, *_, end = runs[earlier]
+    return end + (factory.ways(earlier)[machine][2] if earlier[0] == later[0] else 0)
+
+
 def _earliest_run(factory, group, machine, runs, last, down):
-    lengths, families = zip(*(factory.ways(it)[machine] for it in group), strict=True)
+    lengths, families, _ = zip(*(factory.ways(it)[machine] for it in group), strict=True)
     releases = [factory.minutes(factory.jobs[job]["release"]) for job, _ in group]
-    start = max(0, *releases, *(runs[other][-1] for it in group for other in factory.waits_for(it)))
+    start = max(0, *releases, *(_over(factory, runs, other, it) for it in group for other in factory.waits_for(it)))
     if not machine or not max(lengths):
         return machine, 0, start, start + max(lengths)
 

@@ -50,7 +50,7 @@ class Factory:
         return [row for row in self.tables["routes"] if (row["route"], row["step"]) == (route, step)]
 
     def ways(self, operation):
-        """{machine or None: (minutes, family)}"""
+        """{machine or None: (minutes, family, minutes to wait after it)}"""
         found, quantity = {}, self.jobs[operation[0]].get("quantity") or 1
         for row in self.rows(operation):
             work, resource = self.minutes(row.get("setup")) + quantity * self.minutes(row["time"]), row.get("resource")
@@ -58,7 +58,7 @@ class Factory:
             for machine in able if resource else [None]:
                 length = round(work / (self.machines.get(machine, {}).get("speed") or 1))
                 if machine not in found or length < found[machine][0]:
-                    found[machine] = length, row.get("family")
+                    found[machine] = length, row.get("family"), self.minutes(row.get("min_wait"))
         return found
 
     def partners(self, operation):
@@ -178,6 +178,10 @@ def _operation_faults(factory, runs, operation):
     if any(run.machine not in factory.ways(partner) for partner in partners):
         yield "is on a machine that cannot do it"
         return
+    job, step = operation
+    for later in [other for other in factory.steps(job) if other > step and (job, other) in runs][:1]:
+        if runs[job, later].start < run.end + factory.ways(operation)[run.machine][2]:
+            yield "is followed before its wait is over"
     left, minute = max(factory.ways(partner)[run.machine][0] for partner in partners), run.start
     if left and not factory.is_open(run.machine, minute):
         yield "starts in closed time"

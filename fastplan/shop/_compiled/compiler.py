@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from fastplan._core.frozen import Floats, Indexes
+from fastplan._core.errors import InputError
+from fastplan._core.frozen import Floats, Indexes, Ticks
+from fastplan._core.wording import plain
 from fastplan._kernels.shop.timing.precedence import order_by
 from fastplan.shop._compiled import downtimes, hours
 from fastplan.shop._compiled.changeovers import tabulate
@@ -12,7 +14,7 @@ from fastplan.shop._compiled.tasks import Tasks
 from fastplan.shop._compiled.ticks import Tick, choose_tick
 from fastplan.shop._problem.data import ProblemData
 from fastplan.shop._problem.features import features_of
-from fastplan.shop._problem.runs import cuts, owners
+from fastplan.shop._problem.runs import cuts, members, owners
 
 
 def compile_problem(data: ProblemData, moments: Floats | None = None, stretch: float | None = None) -> CompiledProblem:
@@ -30,9 +32,12 @@ def compile_problem(data: ProblemData, moments: Floats | None = None, stretch: f
     np.maximum.at(release, task[jobs.first[:-1]], tick.count(jobs.release))
     job = np.full(count, len(jobs.names), np.int32)
     np.minimum.at(job, task, data.operations.job)
+    next_first, next_task, waiter = _links(data, task, count)
+    wait_row, wait = _waits(data, task, modes, next_first, waiter)
     tasks = Tasks(
         release,
-        *_links(data, task, count),
+        next_first,
+        next_task,
         mode_first=modes.first,
         mode_machine=machine,
         mode_time=tick.count(modes.time),
@@ -40,6 +45,8 @@ def compile_problem(data: ProblemData, moments: Floats | None = None, stretch: f
         hours=hours.lay_out(data, tick, _likely_end(data) if data.calendars else 0),
         downtimes=downtimes.in_ticks(data, tick, *downtimes.windows(data)),
         changeovers=tabulate(data, tick, machine, modes.family, blends),
+        wait_row=wait_row,
+        wait=tick.count(wait),
     )
     is_in_order = count == len(task) and len(jobs.after_job) == 0
     order = task if is_in_order else order_by(tasks, np.arange(count, dtype=float))
@@ -52,6 +59,7 @@ def compile_problem(data: ProblemData, moments: Floats | None = None, stretch: f
 def _tick(data: ProblemData, moments: Floats, stretch: float | None) -> Tick:
     jobs, operations, stated = data.jobs, data.operations, data.downtimes
     changeovers = np.array([time for table in data.changeovers for time in table.values()])
+    waits = np.empty(0) if operations.mode_min_wait is None else operations.mode_min_wait
     with np.errstate(over="ignore"):
         moments = np.concatenate(
             [
@@ -64,7 +72,8 @@ def _tick(data: ProblemData, moments: Floats, stretch: float | None) -> Tick:
         )
         work = np.maximum.reduceat(operations.mode_time, operations.first[:-1]).sum() * (stretch or 1)
         span = np.abs(moments).max() + work + stated.duration.sum() + changeovers.max(initial=0) * len(operations.job)
-    times = np.concatenate([operations.mode_time, moments, stated.duration, changeovers, hours.edges(data)])
+        span += waits.sum()
+    times = np.concatenate([operations.mode_time, waits, moments, stated.duration, changeovers, hours.edges(data)])
     tick = choose_tick(times, float(span), data.clock.seconds_in_unit, data.source)
     return tick if stretch is None else tick.finest(max(float(span), _likely_end(data)))
 
@@ -80,12 +89,33 @@ def _likely_end(data: ProblemData) -> float:
     return float(max(jobs.release.max(), 0) + 1.5 * max(busiest, longest) + fortnight)
 
 
-def _links(data: ProblemData, task: Indexes, count: int) -> tuple[Indexes, Indexes]:
+def _links(data: ProblemData, task: Indexes, count: int) -> tuple[Indexes, Indexes, Indexes]:
+    """`next_first`, `next_task`, and by link the operation whose job goes on along it, or -1 between jobs."""
     jobs = data.jobs
     within = np.flatnonzero(np.diff(data.operations.job) == 0)
     predecessor = task[np.append(within, jobs.first[jobs.after_job + 1] - 1)]
     successor = task[np.append(within + 1, jobs.first[owners(jobs.after_first)])]
-    return cuts(np.bincount(predecessor, minlength=count)), successor[np.argsort(predecessor, kind="stable")]
+    waiter, order = np.append(within, np.full(len(jobs.after_job), -1)), np.argsort(predecessor, kind="stable")
+    return cuts(np.bincount(predecessor, minlength=count)), successor[order], waiter[order]
+
+
+def _waits(
+    data: ProblemData, task: Indexes, modes: Modes, next_first: Indexes, waiter: Indexes
+) -> tuple[Ticks, Floats]:
+    operations, stated = data.operations, data.operations.mode_min_wait
+    if stated is None:
+        return np.empty(0, np.int64), np.empty(0)
+    least, most = (each.reduceat(stated, operations.first[:-1]) for each in (np.minimum, np.maximum))
+    has_lost_modes = np.diff(modes.first)[task] < np.diff(operations.first)
+    for at in np.intersect1d(np.flatnonzero(has_lost_modes & (least < most)), waiter)[:1]:
+        raise InputError(
+            f"{data.source}: job {data.jobs.names[operations.job[at]]!r} step {plain(operations.step[at])} has an "
+            "alternative that takes no time, so all its alternatives need the same min_wait"
+        )
+    first, link = members(next_first, owners(modes.first))
+    wait, in_job = np.zeros(len(link)), waiter[link] >= 0
+    wait[in_job] = stated[(operations.first[waiter[link]] + modes.place[owners(first)])[in_job]]
+    return first[:-1].astype(np.int64) - next_first[owners(modes.first)], wait
 
 
 def _tidied(modes: Modes) -> Modes:

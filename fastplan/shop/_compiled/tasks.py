@@ -29,6 +29,9 @@ class Tasks(Frozen):
     hours: Hours
     downtimes: Downtimes
     changeovers: Changeovers
+    # The time from a task's end by some mode until the successor at a link is ready: wait[wait_row[mode] + link].
+    wait_row: Ticks  # both are empty if there are no waits
+    wait: Ticks
 
     @property
     def flexible(self) -> bool:
@@ -42,6 +45,7 @@ class Tasks(Frozen):
         """With just these modes, of which each task keeps at least one."""
         table, first = self.changeovers, cuts(np.bincount(owners(self.mode_first)[kept]))
         tasks = replace(self, changeovers=replace(table, row=table.row[kept], column=table.column[kept]))
+        tasks = replace(tasks, wait_row=self.wait_row[kept]) if len(self.wait) else tasks
         return replace(tasks, mode_first=first, mode_machine=self.mode_machine[kept], mode_time=self.mode_time[kept])
 
     def reversed(self) -> "Tasks":

@@ -68,6 +68,7 @@ class Operations(Frozen):
     mode_machine: Indexes  # -1 for none: then the time is elapsed time
     mode_time: Floats  # (setup + quantity × time) / speed: finite, at least 0
     mode_family: Indexes  # among the shop's families, or NO_FAMILY
+    mode_min_wait: Floats | None = None  # elapsed time before the job's next step; None if no route has any
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,8 +19,7 @@ SUPPORTED = {
     "benchmark text": set(),
     "the longest paths": _PLAIN,  # which then time a task exactly
     "tabu search": _PLAIN | {"calendars"},
-    "tables": _VERSION_1,
-    **dict.fromkeys(("dispatch", "solve", "reschedule", "simulate", "check"), _VERSION_1),
+    **dict.fromkeys(("tables", "dispatch", "solve", "reschedule", "simulate", "check"), _VERSION_1 | {"minimum waits"}),
 }
 
 
@@ -47,6 +46,7 @@ def features_of(data: ProblemData) -> tuple[str, ...]:
         "changeovers": data.changeovers,
         "steps without a machine": (operations.mode_machine < 0).any(),
         "joint steps": (operations.joint >= 0).any(),
+        "minimum waits": operations.mode_min_wait is not None and operations.mode_min_wait.any(),
         "releases": jobs.release.any(),
         "due dates": np.isfinite(jobs.due).any(),
         "weights": (jobs.weight != 1).any(),

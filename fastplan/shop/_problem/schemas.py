@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 from fastplan._core.frozen import Floats
 from fastplan._core.tables.schema import Schema
 
-FORMATS = ("fastplan.shop/1",)  # by version, from 1
+FORMATS = ("fastplan.shop/1", "fastplan.shop/2")  # by version, from 1
 REQUIRED = ("machines", "routes", "jobs")
 
 # A key is a unique name, and a due moment one whose date means the day's end. The last two have readers of their own.
@@ -41,6 +41,7 @@ TABLES = {
         "time": Column("duration"),
         "family": TEXT,
         "joint": TEXT,
+        "min_wait": Column("duration", 0, since=2, by_mode=True),
     },
     "jobs": {
         "name": Column("key"),

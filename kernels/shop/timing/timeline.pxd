@@ -61,7 +61,7 @@ cdef class Timeline:
     cdef index_t[::1] bucket
     cdef Downtime[::1] downtime  # by machine, and then by latest start
     cdef const index_t[::1] mode_row, mode_column
-    cdef const tick_t[::1] changeovers
+    cdef const tick_t[::1] changeovers, wait_row, wait
 
     cdef Buckets fill(self, index_t first, index_t end, index_t bucket, bint by_work) noexcept nogil
     cdef Start pass_downtimes(
@@ -111,7 +111,7 @@ cdef class Timeline:
 
     cdef inline tick_t ready_after(self, index_t link, index_t mode, tick_t end) noexcept nogil:
         """When a task that ends then, by this mode, lets the successor at one of its links start."""
-        return end
+        return end + self.wait[self.wait_row[mode] + link] if self.wait.shape[0] else end
 
     cdef inline tick_t latest_end(self, index_t link, index_t mode, tick_t ready) noexcept nogil:
         """The inverse of `ready_after`."""

@@ -1,4 +1,4 @@
-"""When machines can work: calendars, downtime and changeovers. The methods that schedulers call are in timeline.pxd."""
+"""When tasks can run: calendars, downtime, changeovers and waits. Schedulers call the methods in timeline.pxd."""
 
 import numpy as np
 
@@ -30,6 +30,7 @@ cdef class Timeline:
     def __init__(self, tasks):
         hours, downtimes, changeovers = tasks.hours, tasks.downtimes, tasks.changeovers
         self.mode_row, self.mode_column, self.changeovers = changeovers.row, changeovers.column, changeovers.time
+        self.wait_row, self.wait = tasks.wait_row, tasks.wait
         cdef const index_t[::1] calendar = hours.calendar, first = hours.first, first_row = changeovers.first_row
         cdef const tick_t[::1] opens = hours.opens, closes = hours.closes, available = tasks.available
         cdef const index_t[::1] downtime_first = downtimes.first

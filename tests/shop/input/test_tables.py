@@ -214,7 +214,7 @@ def test_faults_in_a_folder_have_the_rows_that_a_spreadsheet_shows(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ('{"format": "fastplan.shop/2"}', 'expected "format": "fastplan.shop/1"'),
+        ('{"format": "fastplan.shop/3"}', 'expected "format": "fastplan.shop/1"'),
         ('{"format": "fastplan.shop/1", "jobs": [', "malformed or cut off"),
         ('{"format": "fastplan.shop/1", "jobs": 3}', "jobs: expected a table"),
         ('{"jobs": ' + "[" * 100_000, "malformed or cut off"),

@@ -13,7 +13,7 @@ from tests.small_shops import change, down, job, tables_of
 HOURS = [[("Mon-Fri", "09:00", "16:00")], [("Mon-Sun", "22:00", "06:00")], [("Mon-Sun", "04:00", "20:00")]]
 
 
-def small_factory(seed):
+def small_factory(seed, waits=False):
     """Six operations, all in whole hours."""
     draw = random.Random(seed)
     names = ["M", "N", "P"][: draw.randint(1, 3)]
@@ -34,6 +34,9 @@ def small_factory(seed):
         )
         for number, steps in enumerate(draw.choice([(2, 2, 2), (3, 3), (3, 2, 1), (2, 2, 1, 1)]))
     ]
+    for _, rows in jobs if waits else ():
+        for row in rows:
+            row |= {"min_wait": draw.choice([0, 1, 4, 9]), "time": row["time"] or 1}
     used = sorted({row["family"] for _, rows in jobs for row in rows})
     pairs = [pair for pair in permutations([None, *used], 2) if pair[1]]
     return tables_of(
@@ -69,24 +72,30 @@ def least_values(tables):
                 elif hour >= ready and (worked := worked + 1) == time:
                     return hour + 1
 
-    def outcomes(ends, machines):
+    def outcomes(ends, machines, over):
         if len(ends) == len(factory.operations):
             yield tuple(end for (name, step), end in sorted(ends.items()) if step == last[name])
         for operation in factory.operations:
             if operation in ends or any(other not in ends for other in waits_for(operation)):
                 continue
-            ready = max([factory.jobs[operation[0]]["release"], *(ends[other] for other in waits_for(operation))])
-            for machine, (minutes, family) in ways(operation).items():
+            ready = max(
+                [
+                    factory.jobs[operation[0]]["release"],
+                    *((over if other[0] == operation[0] else ends)[other] for other in waits_for(operation)),
+                ]
+            )
+            for machine, (minutes, family, wait) in ways(operation).items():
                 if machine is None or minutes == 0:
-                    yield from outcomes(ends | {operation: ready + minutes // 60}, machines)
+                    end, after = ready + minutes // 60, machines
                 else:
                     free, before = machines[machine]
                     end = end_on(machine, free, changeover(machine, before, (family,)) // 60, ready, minutes // 60)
-                    yield from outcomes(ends | {operation: end}, machines | {machine: (end, (family,))})
+                    after = machines | {machine: (end, (family,))}
+                yield from outcomes(ends | {operation: end}, after, over | {operation: end + wait // 60})
 
     last = {name: factory.steps(name)[-1] for name in factory.jobs}
     fresh = {name: (row["available"], None) for name, row in factory.machines.items()}
-    found = [list(zip(ends, jobs, strict=True)) for ends in set(outcomes({}, fresh))]
+    found = [list(zip(ends, jobs, strict=True)) for ends in set(outcomes({}, fresh, {}))]
     return {
         "makespan": min(max(end for end, _ in each) for each in found),
         "tardiness": min(sum(it["weight"] * max(end - it["due"], 0) for end, it in each) for each in found),
@@ -96,9 +105,9 @@ def least_values(tables):
     }
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(40))
 def test_the_search_reaches_the_optimum_and_the_bound_stays_below_it(seed):
-    tables = small_factory(seed)
+    tables = small_factory(seed, waits=seed >= 25)
     problem = shop.Shop.from_tables(**tables)
     least = least_values(tables)
     for objective in shop.OBJECTIVES:

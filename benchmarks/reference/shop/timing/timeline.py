@@ -46,6 +46,7 @@ class Timeline:
         self.downtime_end = downtimes.first[1:].tolist()
         self.row, self.column = changeovers.row.tolist(), changeovers.column.tolist()
         self.changeovers = changeovers.time.tolist()
+        self.wait_row, self.wait = tasks.wait_row.tolist(), tasks.wait.tolist()
         self.fresh = [
             State(
                 free, self.worked_by(machine, free), int(changeovers.first_row[machine]), int(downtimes.first[machine])
@@ -83,7 +84,7 @@ class Timeline:
         return self.begun_at(machine, self.begin(machine, state, 0, moment, 1, 0)[0])
 
     def ready_after(self, link: int, mode: int, end: int) -> int:
-        return end
+        return end + self.wait[self.wait_row[mode] + link] if self.wait else end
 
     def changeover(self, state: State, mode: int) -> int:
         return self.changeovers[state.row + self.column[mode]] if state.row else 0
